@@ -1,0 +1,47 @@
+import js from '@eslint/js';
+import tseslint from 'typescript-eslint';
+
+// What each folder of src/ may import. Everything points towards protocol/.
+const layers = {
+  protocol: [],
+  network: ['protocol'],
+  capture: ['protocol', 'network'],
+  lab: ['protocol', 'network'],
+  flows: ['protocol', 'network', 'lab'],
+  judge: ['protocol', 'network', 'lab', 'flows'],
+  report: ['protocol', 'network', 'capture', 'lab', 'flows', 'judge'],
+  'reference-server': ['protocol', 'network', 'lab'],
+  emulator: ['protocol', 'network', 'lab', 'flows', 'reference-server'],
+  runner: ['protocol', 'network', 'capture', 'lab', 'flows', 'judge', 'report', 'emulator', 'reference-server'],
+};
+
+const layering = Object.entries(layers).map(([layer, allowed]) => {
+  const barred = [...Object.keys(layers), 'cli'].filter((other) => other !== layer && !allowed.includes(other));
+  const pattern = {
+    regex: `^(\\.\\./)+(${barred.join('|')})/`,
+    message: `src/${layer} must not depend on this layer.`,
+  };
+  return {
+    files: [`src/${layer}/**/*.ts`],
+    ignores: ['**/*.test.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
+  };
+});
+
+export default tseslint.config(
+  { ignores: ['dist', 'reports'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    files: ['src/**/*.ts', 'features/**/*.ts'],
+    ignores: ['**/*.test.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': ['error', { considerDefaultExhaustiveForUnions: true }],
+      eqeqeq: 'error',
+    },
+  },
+  layering,
+);

@@ -1,0 +1,71 @@
+import type { Defect } from '../defect.js';
+import { splitBody, type BodyPart } from '../multipart.js';
+import type { SipMessage } from '../sip/message.js';
+import { readXml, type XmlElement } from '../xml/read.js';
+import type { McpttInfo } from './info-fields.js';
+import { readInfo } from './info.js';
+import { XML_BODIES, type XmlBodyKind } from './kinds.js';
+import { readLocation, type Coordinates } from './location.js';
+import { readPresence, type Presence } from './presence.js';
+import { readList, type ListEntry } from './resource-list.js';
+import { readRoster, type Roster } from './roster.js';
+import { readSdp, SDP_TYPE, type Sdp } from './sdp.js';
+import { readSettings, type ServiceSettings } from './settings.js';
+
+/** Everything that a message carries, whatever the order of its parts. */
+export interface Bodies {
+  readonly parts: readonly BodyPart[];
+  /** Empty if the message has no mcptt-info body. */
+  readonly info: McpttInfo;
+  readonly sdp?: Sdp;
+  readonly list?: readonly ListEntry[];
+  readonly location?: Coordinates;
+  readonly settings?: ServiceSettings;
+  readonly presence?: Presence;
+  readonly roster?: Roster;
+  readonly defects: readonly Defect[];
+}
+
+function readRoot(part: BodyPart, kind: XmlBodyKind, defects: Defect[]): XmlElement | undefined {
+  const { root, defects: xmlDefects } = readXml(part.content, part.offset);
+  defects.push(...xmlDefects);
+  if (!root || (root.name === kind.root && root.namespace === kind.namespace)) return root;
+  defects.push({
+    severity: 'failure',
+    clause: kind.clause,
+    element: `root of ${kind.type}`,
+    expected: `${kind.root} in ${kind.namespace}`,
+    actual: `${root.name} in ${root.namespace || 'no namespace'}`,
+    offset: root.offset,
+  });
+  return undefined;
+}
+
+function readBodies(message: SipMessage): Bodies {
+  const { parts, defects } = splitBody(message.header('content-type'), message.body, message.bodyOffset);
+  const read = <Body>(kind: XmlBodyKind, reader: (root: XmlElement, defects: Defect[]) => Body): Body | undefined => {
+    const part = parts.find(({ type }) => type === kind.type);
+    const root = part && readRoot(part, kind, defects);
+    return root && reader(root, defects);
+  };
+  const sdpBody = parts.find(({ type }) => type === SDP_TYPE);
+  return {
+    parts,
+    info: read(XML_BODIES.info, readInfo) ?? {},
+    sdp: sdpBody && readSdp(sdpBody, defects),
+    list: read(XML_BODIES.list, readList),
+    location: read(XML_BODIES.location, readLocation),
+    settings: read(XML_BODIES.settings, readSettings),
+    presence: read(XML_BODIES.presence, readPresence),
+    roster: read(XML_BODIES.roster, readRoster),
+    defects,
+  };
+}
+
+const decoded = new WeakMap<SipMessage, Bodies>();
+
+export function bodiesOf(message: SipMessage): Bodies {
+  let bodies = decoded.get(message);
+  if (!bodies) decoded.set(message, (bodies = readBodies(message)));
+  return bodies;
+}

@@ -1,0 +1,118 @@
+import { excerpt, type Defect } from '../defect.js';
+import type { OutgoingPart } from '../multipart.js';
+import { childOf, parseXmlBoolean, type XmlElement } from '../xml/read.js';
+import { element, textElement, type Markup } from '../xml/write.js';
+import {
+  ANY_EXT_FIELDS,
+  EXTENSION_FIELDS,
+  EXTENSION_NAMESPACE,
+  PARAMS_FIELDS,
+  type InfoField,
+  type InfoKey,
+  type McpttInfo,
+} from './info-fields.js';
+import { XML_BODIES, xmlPart } from './kinds.js';
+
+type Fields = Readonly<Record<string, InfoField>>;
+
+const { namespace: INFO_NAMESPACE, clause: INFO_CLAUSE } = XML_BODIES.info;
+const WRAPPERS = new Map([
+  ['wrapped-uri', 'mcpttURI'],
+  ['wrapped-string', 'mcpttString'],
+  ['wrapped-boolean', 'mcpttBoolean'],
+]);
+const WRAPPER_NAMES = [...WRAPPERS.values()];
+const PARAMS_ORDER: readonly string[] = Object.values(PARAMS_FIELDS).map(({ name }) => name);
+
+function writeFields(fields: Fields, info: McpttInfo, xmlns?: string): Markup[] {
+  return Object.entries(fields).flatMap(([key, { name, form }]) => {
+    const value = info[key as InfoKey];
+    if (value === undefined) return [];
+    const wrapper = WRAPPERS.get(form);
+    return wrapper
+      ? element(name, { type: 'Normal' }, textElement(wrapper, value))
+      : element(name, { xmlns }, String(value));
+  });
+}
+
+export function infoPart(info: McpttInfo): OutgoingPart {
+  const extras = [...writeFields(ANY_EXT_FIELDS, info), ...writeFields(EXTENSION_FIELDS, info, EXTENSION_NAMESPACE)];
+  const anyExt = extras.length > 0 ? element('anyExt', {}, extras) : undefined;
+  return xmlPart(XML_BODIES.info, {}, [element('mcptt-Params', {}, writeFields(PARAMS_FIELDS, info), anyExt)]);
+}
+
+function defectAt(node: XmlElement, expected: string, actual: string): Defect {
+  const clause = node.namespace === EXTENSION_NAMESPACE ? 'extension binding' : INFO_CLAUSE;
+  return { severity: 'failure', clause, element: node.name, expected, actual: excerpt(actual), offset: node.offset };
+}
+
+function readText(node: XmlElement, field: InfoField, defects: Defect[]): string | undefined {
+  const wrapper = WRAPPERS.get(field.form);
+  if (!wrapper) {
+    if (node.children.length === 0) return node.text;
+    defects.push(defectAt(node, 'plain text', `<${node.children[0]?.name}> inside it`));
+    return node.children[0]?.text;
+  }
+  const protection = node.attributes.get('type') ?? 'Normal';
+  if (protection === 'Encrypted') {
+    defects.push({ ...defectAt(node, 'clear text', 'an encrypted value'), clause: 'tester limit', overLimit: true });
+    return undefined;
+  }
+  if (protection !== 'Normal') defects.push(defectAt(node, 'type Normal or Encrypted', protection));
+  const inner = node.children.find((each) => each.namespace === INFO_NAMESPACE && WRAPPER_NAMES.includes(each.name));
+  // The first Release 18 editions had associated-group-id as a plain string.
+  if (!inner && field !== PARAMS_FIELDS.associatedGroup)
+    defects.push(defectAt(node, `a value inside <${wrapper}>`, node.text ? `bare text: ${node.text}` : 'no wrapper'));
+  return (inner ?? node).text;
+}
+
+function readValue(node: XmlElement, field: InfoField, defects: Defect[]): string | number | boolean | undefined {
+  const text = field.form === 'opaque' ? undefined : readText(node, field, defects);
+  if (text === undefined) return undefined;
+  if (field.form.endsWith('boolean')) {
+    const flag = parseXmlBoolean(text);
+    if (flag === undefined) defects.push(defectAt(node, 'true or false', text));
+    return flag;
+  }
+  if (field.form === 'integer') {
+    if (/^\+?\d+$/.test(text)) return Number(text);
+    defects.push(defectAt(node, 'a whole number', text));
+    return undefined;
+  }
+  if (field.values && !field.values.includes(text)) defects.push(defectAt(node, field.values.join(' or '), text));
+  return text;
+}
+
+function orderDefects(params: XmlElement): Defect[] {
+  const defects: Defect[] = [];
+  let latest = { rank: -1, name: '' };
+  for (const node of params.children) {
+    const isForeign = node.namespace !== INFO_NAMESPACE && node.namespace !== '';
+    const ownRank = node.name === 'anyExt' ? PARAMS_ORDER.length + 1 : PARAMS_ORDER.indexOf(node.name);
+    const rank = isForeign ? PARAMS_ORDER.length : node.namespace === '' ? -1 : ownRank;
+    if (rank < 0) defects.push(defectAt(node, 'an element that the schema allows in mcptt-Params', 'an unknown one'));
+    else if (rank < latest.rank) defects.push(defectAt(node, `before ${latest.name}, in schema order`, 'after it'));
+    else if (rank === latest.rank && !isForeign) defects.push(defectAt(node, 'at most one', 'several'));
+    else latest = { rank, name: node.name };
+  }
+  return defects;
+}
+
+/** Reads every value that can be read, also where its form or place breaks the schema. */
+export function readInfo(root: XmlElement, defects: Defect[]): McpttInfo {
+  const params = childOf(root, 'mcptt-Params');
+  if (!params) return {};
+  defects.push(...orderDefects(params));
+  const info: Record<string, string | number | boolean> = {};
+  const readFields = (fields: Fields, parent: XmlElement | undefined, namespace: string): void => {
+    for (const [key, field] of Object.entries(fields)) {
+      const node = childOf(parent, field.name, namespace);
+      const value = node && readValue(node, field, defects);
+      if (value !== undefined) info[key] = value;
+    }
+  };
+  readFields(PARAMS_FIELDS, params, INFO_NAMESPACE);
+  readFields(ANY_EXT_FIELDS, childOf(params, 'anyExt'), INFO_NAMESPACE);
+  readFields(EXTENSION_FIELDS, childOf(params, 'anyExt'), EXTENSION_NAMESPACE);
+  return info;
+}

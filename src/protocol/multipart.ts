@@ -1,0 +1,118 @@
+// Message bodies: one by itself, or several in a multipart (RFC 2046 5.1).
+import { limitDefect, type Defect } from './defect.js';
+import { LIMITS } from './limits.js';
+import { CR, LF, readHeaderSection } from './sip/header-section.js';
+import { parseParameterised } from './sip/syntax.js';
+
+export interface OutgoingPart {
+  readonly type: string;
+  readonly content: string | Buffer;
+  readonly disposition?: string;
+}
+
+export interface BodyPart {
+  /** In lower case, without parameters. */
+  readonly type: string;
+  readonly content: Buffer;
+  /** Of the content, in bytes from the start of the message. */
+  readonly offset: number;
+}
+
+export interface SplitBody {
+  readonly parts: BodyPart[];
+  readonly defects: Defect[];
+}
+
+export interface JoinedBody {
+  readonly headers: readonly (readonly [string, string])[];
+  readonly content: Buffer;
+}
+
+function partHeaders({ type, disposition }: OutgoingPart): [string, string][] {
+  const headers: [string, string][] = [['Content-Type', type]];
+  if (disposition) headers.push(['Content-Disposition', disposition]);
+  return headers;
+}
+
+export function joinParts(parts: readonly OutgoingPart[]): JoinedBody {
+  const [first] = parts;
+  if (!first) return { headers: [], content: Buffer.alloc(0) };
+  if (parts.length === 1) return { headers: partHeaders(first), content: Buffer.from(first.content) };
+
+  let serial = 0;
+  while (parts.some(({ content }) => content.includes(`--mcptt-part-${serial}-`))) serial++;
+  // Never quoted: a known client refuses a quoted boundary, though it is legal.
+  const boundary = `mcptt-part-${serial}-x`;
+  const pieces = parts.flatMap((part) => {
+    const head = partHeaders(part).map(([name, value]) => `${name}: ${value}\r\n`);
+    return [`--${boundary}\r\n${head.join('')}\r\n`, part.content, '\r\n'];
+  });
+  return {
+    headers: [['Content-Type', `multipart/mixed;boundary=${boundary}`]],
+    content: Buffer.concat([...pieces, `--${boundary}--\r\n`].map((piece) => Buffer.from(piece))),
+  };
+}
+
+interface Delimiter {
+  /** Where the part before it ends: the line break before a delimiter belongs to the delimiter. */
+  readonly start: number;
+  readonly next: number;
+  readonly isLast: boolean;
+  readonly hasBareFeed: boolean;
+}
+
+function findDelimiter(body: Buffer, marker: Buffer, from: number): Delimiter | undefined {
+  for (let at = body.indexOf(marker, from); at >= 0; at = body.indexOf(marker, at + marker.length)) {
+    if (at > 0 && body[at - 1] !== LF) continue;
+    let end = at + marker.length;
+    const isLast = body.toString('latin1', end, end + 2) === '--';
+    while (body[end] === 0x20 || body[end] === 0x09) end++;
+    if (body[end] === CR) end++;
+    if (!isLast && body[end] !== LF) continue;
+    const hasBareFeed = at > 0 && body[at - 2] !== CR;
+    return { start: Math.max(from, at - (hasBareFeed ? 1 : 2)), next: end + 1, isLast, hasBareFeed };
+  }
+  return undefined;
+}
+
+function failure(element: string, expected: string, actual: string, offset: number): Defect {
+  return { severity: 'failure', clause: 'RFC 2046 5.1.1', element, expected, actual, offset };
+}
+
+function collectPart(bytes: Buffer, offset: number, depth: number, result: SplitBody): void {
+  const { fields, bodyStart = bytes.length, defects } = readHeaderSection(bytes, 0);
+  result.defects.push(...defects.map((defect) => ({ ...defect, offset: defect.offset + offset })));
+  const type = fields.find(({ name }) => name === 'content-type')?.value ?? 'text/plain';
+  collect(type, bytes.subarray(bodyStart), offset + bodyStart, depth, result);
+}
+
+function collect(contentType: string, body: Buffer, offset: number, depth: number, result: SplitBody): void {
+  const { value, params } = parseParameterised(contentType);
+  const type = value.replace(/\s/g, '');
+  const note = (defect: Defect): void => void result.defects.push(defect);
+  if (!type.startsWith('multipart/')) return void result.parts.push({ type, content: body, offset });
+  if (depth >= LIMITS.multipartDepth) return note(limitDefect('multipart', `${LIMITS.multipartDepth} levels`, offset));
+  const boundary = params.get('boundary');
+  if (!boundary) return note(failure('multipart boundary', 'a boundary parameter', 'absent', offset));
+
+  const marker = Buffer.from(`--${boundary}`);
+  let delimiter = findDelimiter(body, marker, 0);
+  if (!delimiter) return note(failure('multipart delimiter', 'a line with the boundary', 'absent', offset));
+  for (let count = 0; !delimiter.isLast; count++) {
+    if (Math.max(count, result.parts.length) >= LIMITS.bodyParts)
+      return note(limitDefect('multipart', `${LIMITS.bodyParts} parts`, offset));
+    const start: number = delimiter.next;
+    delimiter = findDelimiter(body, marker, start);
+    collectPart(body.subarray(start, delimiter?.start), offset + start, depth + 1, result);
+    if (!delimiter) return note(failure('closing delimiter', 'present', 'absent', offset + body.length));
+    if (delimiter.hasBareFeed)
+      note(failure('multipart delimiter', 'CRLF before it', 'a bare LF', offset + delimiter.start));
+  }
+}
+
+/** The leaves of a body, nested multiparts flattened. Contents are views of the received bytes. */
+export function splitBody(contentType: string | undefined, body: Buffer, offset = 0): SplitBody {
+  const result: SplitBody = { parts: [], defects: [] };
+  if (body.length > 0) collect(contentType ?? '', body, offset, 0, result);
+  return result;
+}

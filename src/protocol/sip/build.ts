@@ -1,0 +1,70 @@
+import { joinParts, type OutgoingPart } from '../multipart.js';
+import type { SipMessage } from './message.js';
+import { parseMessage } from './parse.js';
+
+export type Header = readonly [name: string, value: string | number | undefined];
+
+/** What the sender of a message chooses. A header whose value is undefined is left out. */
+export interface Content {
+  readonly headers?: readonly Header[];
+  readonly parts?: readonly OutgoingPart[];
+}
+
+const REASONS = new Map<number, string>([
+  [100, 'Trying'],
+  [180, 'Ringing'],
+  [181, 'Call Is Being Forwarded'],
+  [183, 'Session Progress'],
+  [200, 'OK'],
+  [400, 'Bad Request'],
+  [401, 'Unauthorized'],
+  [403, 'Forbidden'],
+  [404, 'Not Found'],
+  [405, 'Method Not Allowed'],
+  [408, 'Request Timeout'],
+  [412, 'Conditional Request Failed'],
+  [415, 'Unsupported Media Type'],
+  [420, 'Bad Extension'],
+  [422, 'Session Interval Too Small'],
+  [423, 'Interval Too Brief'],
+  [480, 'Temporarily Unavailable'],
+  [481, 'Call/Transaction Does Not Exist'],
+  [486, 'Busy Here'],
+  [487, 'Request Terminated'],
+  [488, 'Not Acceptable Here'],
+  [489, 'Bad Event'],
+  [491, 'Request Pending'],
+  [500, 'Server Internal Error'],
+  [503, 'Service Unavailable'],
+  [513, 'Message Too Large'],
+]);
+
+/** Values often repeat a peer's text, which must never start a line of its own. */
+function oneLine(text: string): string {
+  // eslint-disable-next-line no-control-regex -- control characters are what this removes
+  return text.replace(/[\x00-\x08\x0a-\x1f\x7f]/g, ' ');
+}
+
+function build(startLine: string, { headers = [], parts = [] }: Content): SipMessage {
+  const body = joinParts(parts);
+  let head = `${oneLine(startLine)}\r\n`;
+  for (const [name, value] of [...headers, ...body.headers, ['Content-Length', body.content.length] as const])
+    if (value !== undefined) head += `${name}: ${oneLine(String(value))}\r\n`;
+  return parseMessage(Buffer.concat([Buffer.from(`${head}\r\n`), body.content]));
+}
+
+export function buildRequest(method: string, uri: string, content: Content): SipMessage {
+  return build(`${method} ${uri} SIP/2.0`, content);
+}
+
+export function buildResponse(status: number, content: Content): SipMessage {
+  return build(`SIP/2.0 ${status} ${REASONS.get(status) ?? 'Unspecified'}`, content);
+}
+
+export function withHeaders(content: Content, ...headers: Header[]): Content {
+  return { ...content, headers: [...(content.headers ?? []), ...headers] };
+}
+
+export function repeatHeader(name: string, values: readonly string[]): Header[] {
+  return values.map((value) => [name, value]);
+}

@@ -1,0 +1,74 @@
+import { limitDefect, type Defect } from '../defect.js';
+import { LIMITS } from '../limits.js';
+import { bareLineFeed, CR, LF, malformed, readHeaderSection, readLine, type HeaderSection } from './header-section.js';
+import { SipMessage, type StartLine } from './message.js';
+import { isToken, parseUnsigned } from './syntax.js';
+import { isUri } from './uri.js';
+
+export function skipLineEndings(bytes: Buffer): number {
+  let offset = 0;
+  while (bytes[offset] === CR || bytes[offset] === LF) offset++;
+  return offset;
+}
+
+function parseStartLine(text: string, offset: number, defects: Defect[]): StartLine {
+  const words = text.trim().split(/[ \t]+/);
+  const [first = '', second = ''] = words;
+  if (/^SIP\//i.test(first) && /^[1-6]\d\d$/.test(second)) {
+    if (!/^SIP\/2\.0 \d{3}( |$)/i.test(text))
+      defects.push(malformed('status line', 'SIP/2.0 code reason', text, offset));
+    return { kind: 'response', status: Number(second), reason: words.slice(2).join(' ') };
+  }
+  if (words.length >= 3 && isToken(first) && /^SIP\//i.test(words.at(-1) ?? '')) {
+    if (text.toUpperCase() !== `${first} ${second} SIP/2.0`.toUpperCase())
+      defects.push(malformed('request line', 'METHOD URI SIP/2.0', text, offset));
+    else if (!isUri(second)) defects.push(malformed('Request-URI', 'a URI', second, offset + first.length + 1));
+    return { kind: 'request', method: first, uri: second };
+  }
+  defects.push(malformed('start line', 'a SIP request line or status line', text, offset));
+  return { kind: 'unreadable' };
+}
+
+function readBody(bytes: Buffer, section: HeaderSection, defects: Defect[]): Buffer {
+  if (section.bodyStart === undefined) {
+    if (!defects.some((defect) => defect.overLimit))
+      defects.push(malformed('header section', 'an empty line at its end', 'the end of the message', bytes.length));
+    return Buffer.alloc(0);
+  }
+  const available = bytes.subarray(section.bodyStart);
+  const field = section.fields.find(({ name }) => name === 'content-length');
+  const declared = parseUnsigned(field?.value);
+  if (!field || declared === undefined || declared === available.length) return available;
+  if (declared > LIMITS.messageBytes) {
+    defects.push(limitDefect('message', `${LIMITS.messageBytes} bytes`, field.offset));
+    return available;
+  }
+  // RFC 3261 18.3: bytes past the length are discarded, but a short body is an error.
+  defects.push({
+    severity: declared > available.length ? 'failure' : 'warning',
+    clause: 'RFC 3261 18.3',
+    element: 'Content-Length',
+    expected: `${available.length}, the length of the body in bytes`,
+    actual: field.value,
+    offset: field.offset,
+  });
+  return available.subarray(0, declared);
+}
+
+/** Reads one datagram or one framed message. Never throws: what cannot be read becomes a defect. */
+export function parseMessage(bytes: Buffer): SipMessage {
+  const framingDefects: Defect[] = [];
+  const start = skipLineEndings(bytes);
+  const line = readLine(bytes, start);
+  const startLine = parseStartLine(line.text.slice(0, LIMITS.headerBytes), start, framingDefects);
+  if (startLine.kind === 'unreadable')
+    return new SipMessage({ bytes, startLine, fields: [], body: Buffer.alloc(0), bodyOffset: 0, framingDefects });
+
+  const section = readHeaderSection(bytes, line.next);
+  if (line.ending === 'lf' && !section.defects.some(({ element }) => element === 'line ending'))
+    framingDefects.push(bareLineFeed(line));
+  framingDefects.push(...section.defects);
+  const body = readBody(bytes, section, framingDefects);
+  const bodyOffset = section.bodyStart ?? bytes.length;
+  return new SipMessage({ bytes, startLine, fields: section.fields, body, bodyOffset, framingDefects });
+}

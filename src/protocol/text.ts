@@ -1,0 +1,23 @@
+export class EncodingError extends Error {}
+
+function markedEncoding(bytes: Buffer): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  if (bytes[0] === 0xef && bytes[1] === 0xbb) return 'utf-8';
+  // Our formats all open with an ASCII character, so a zero byte there can only be unmarked UTF-16.
+  if (bytes[1] === 0) return 'utf-16le';
+  return bytes[0] === 0 ? 'utf-16be' : undefined;
+}
+
+/** Decodes by the byte-order mark, else by `declared`. Bytes that do not fit are an error, never a guess. */
+export function decodeText(bytes: Buffer, declared = 'utf-8'): string {
+  const encoding = markedEncoding(bytes) ?? declared;
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch (error) {
+    if (error instanceof RangeError) throw new EncodingError(`the encoding ${encoding} is unknown`);
+    const lines = new TextDecoder(encoding).decode(bytes).split('\n');
+    const line = lines.findIndex((text) => text.includes('\ufffd')) + 1;
+    throw new EncodingError(`line ${line} is not valid ${encoding.toUpperCase()}`);
+  }
+}

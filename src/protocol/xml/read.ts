@@ -1,0 +1,123 @@
+import { SaxesParser } from 'saxes';
+import { excerpt, limitDefect, type Defect } from '../defect.js';
+import { LIMITS } from '../limits.js';
+import { decodeText } from '../text.js';
+
+export interface XmlElement {
+  readonly namespace: string;
+  readonly name: string;
+  /** Those without a prefix. */
+  readonly attributes: ReadonlyMap<string, string>;
+  readonly children: readonly XmlElement[];
+  /** The element's own text, trimmed. */
+  readonly text: string;
+  /** Of its start tag, in bytes from the start of the message. */
+  readonly offset: number;
+}
+
+export interface XmlReading {
+  /** What was read before the first defect, if any. */
+  readonly root?: XmlElement;
+  readonly defects: readonly Defect[];
+}
+
+interface OpenElement extends XmlElement {
+  children: XmlElement[];
+  text: string;
+}
+
+class DepthExceeded extends Error {}
+
+function declaredEncoding(bytes: Buffer): string | undefined {
+  return /^<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']/.exec(bytes.toString('latin1', 0, 100))?.[1];
+}
+
+/** Namespace-aware and strict. A DTD is refused, so no entity is ever expanded or fetched. */
+export function readXml(bytes: Buffer, baseOffset = 0): XmlReading {
+  const parser = new SaxesParser({ xmlns: true });
+  const open: OpenElement[] = [];
+  let root: XmlElement | undefined;
+  let source = '';
+  let counted = 0;
+  let offset = baseOffset;
+  const advanceTo = (position: number): number => {
+    offset += Buffer.byteLength(source.slice(counted, position));
+    counted = Math.max(counted, position);
+    return offset;
+  };
+  const addText = (text: string): void => {
+    const element = open.at(-1);
+    if (element) element.text += text;
+  };
+
+  parser.on('doctype', () => {
+    throw new Error('a document type declaration, which is not accepted');
+  });
+  parser.on('opentag', (tag) => {
+    if (open.length >= LIMITS.xmlDepth) throw new DepthExceeded();
+    const plain = Object.values(tag.attributes).filter(({ uri }) => uri === '');
+    const element: OpenElement = {
+      namespace: tag.uri,
+      name: tag.local,
+      attributes: new Map(plain.map(({ local, value }) => [local, value])),
+      children: [],
+      text: '',
+      offset: advanceTo(source.lastIndexOf('<', parser.position - 1)),
+    };
+    open.at(-1)?.children.push(element);
+    open.push(element);
+    root ??= element;
+  });
+  parser.on('text', addText);
+  parser.on('cdata', addText);
+  parser.on('closetag', () => {
+    const element = open.pop();
+    if (element) element.text = element.text.trim();
+  });
+
+  const defects: Defect[] = [];
+  const note = (severity: Defect['severity'], expected: string, actual: string): void =>
+    void defects.push({ severity, clause: 'XML 1.0', element: 'XML body', expected, actual, offset });
+  try {
+    const text = decodeText(bytes, declaredEncoding(bytes));
+    source = text.trimStart();
+    offset += text.length - source.length;
+    if (source !== text && source.startsWith('<?xml '))
+      note('failure', 'the XML declaration at the very start', 'white space before it');
+    parser.write(source).close();
+  } catch (error) {
+    advanceTo(parser.position);
+    if (error instanceof DepthExceeded) defects.push(limitDefect('XML body', `${LIMITS.xmlDepth} levels`, offset));
+    else note('failure', 'well-formed XML', excerpt((error as Error).message));
+  }
+  return { root, defects };
+}
+
+export function childrenOf(parent: XmlElement | undefined, name: string, namespace = parent?.namespace): XmlElement[] {
+  return parent?.children.filter((each) => each.name === name && each.namespace === namespace) ?? [];
+}
+
+export function childOf(
+  parent: XmlElement | undefined,
+  name: string,
+  namespace = parent?.namespace,
+): XmlElement | undefined {
+  return parent?.children.find((each) => each.name === name && each.namespace === namespace);
+}
+
+export function descendantsOf(parent: XmlElement | undefined, name: string, namespace: string): XmlElement[] {
+  return (parent?.children ?? []).flatMap((each) =>
+    each.name === name && each.namespace === namespace ? [each] : descendantsOf(each, name, namespace),
+  );
+}
+
+const BOOLEANS = new Map([
+  ['true', true],
+  ['1', true],
+  ['false', false],
+  ['0', false],
+]);
+
+export function parseXmlBoolean(text: string | undefined): boolean | undefined {
+  return BOOLEANS.get(text ?? '');
+}
