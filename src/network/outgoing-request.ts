@@ -1,0 +1,166 @@
+import { buildRequest, repeatHeader, type Content, type Header } from '../protocol/sip/build.js';
+import { answerChallenge, parseDigest } from '../protocol/sip/digest.js';
+import type { SipMessage } from '../protocol/sip/message.js';
+import { parseParameterised } from '../protocol/sip/syntax.js';
+import type { Hop } from './address.js';
+import { buildCompanion, type ClientTransaction } from './client-transaction.js';
+import type { SipEndpoint } from './endpoint.js';
+import { uniqueToken } from './transaction-context.js';
+
+/** How a request gets to its target. */
+export interface Path {
+  readonly hop: Hop;
+  readonly routes: readonly string[];
+}
+
+/** Who a request is from and for. Requests that share one keep its Call-ID and count up its CSeq. */
+export interface Addressing extends Path {
+  readonly uri: string;
+  readonly from: string;
+  readonly to: string;
+  readonly callId: string;
+  readonly localTag: string;
+  readonly sequence: { last: number };
+}
+
+/** The final response, or why there is none. */
+export interface Outcome {
+  readonly response?: SipMessage;
+  readonly failure?: string;
+}
+
+export type ResponseListener = (response: SipMessage, source: Hop, request: SipMessage) => void;
+
+const MOST_ATTEMPTS = 4;
+const CHALLENGES = new Map([
+  [401, { challenge: 'www-authenticate', answer: 'Authorization' }],
+  [407, { challenge: 'proxy-authenticate', answer: 'Proxy-Authorization' }],
+]);
+const MINIMUMS = new Map([
+  [422, { minimum: 'min-se', raises: ['Session-Expires', 'Min-SE'] }],
+  [423, { minimum: 'min-expires', raises: ['Expires'] }],
+]);
+
+export function newAddressing(parties: { from: string; to: string; uri?: string }, path: Path): Addressing {
+  const localTag = uniqueToken();
+  return {
+    hop: path.hop,
+    routes: path.routes,
+    uri: parties.uri ?? parties.to,
+    from: `<${parties.from}>;tag=${localTag}`,
+    to: `<${parties.to}>`,
+    callId: uniqueToken(),
+    localTag,
+    sequence: { last: 0 },
+  };
+}
+
+export function buildAddressed(
+  endpoint: SipEndpoint,
+  addressing: Addressing,
+  cseq: { number: number; method: string },
+  { headers = [], parts }: Content,
+): SipMessage {
+  return buildRequest(cseq.method, addressing.uri, {
+    headers: [
+      ['Via', endpoint.newVia(addressing.hop.transport)],
+      ['Max-Forwards', 70],
+      ...repeatHeader('Route', addressing.routes),
+      ['From', addressing.from],
+      ['To', addressing.to],
+      ['Call-ID', addressing.callId],
+      ['CSeq', `${cseq.number} ${cseq.method}`],
+      ...headers,
+    ],
+    parts,
+  });
+}
+
+/** One request, sent again with credentials or a longer interval when the peer asks for that (RFC 3261 8.1.3.5). */
+export class OutgoingRequest {
+  readonly outcome: Promise<Outcome>;
+  private settle: (outcome: Outcome) => void = () => undefined;
+  private transaction: ClientTransaction;
+  private readonly amendments = new Map<string, string>();
+  private attempts = 0;
+  private cancellation: 'none' | 'wanted' | 'sent' = 'none';
+
+  constructor(
+    private readonly endpoint: SipEndpoint,
+    private readonly method: string,
+    private readonly addressing: Addressing,
+    private readonly content: Content = {},
+    private readonly onResponse?: ResponseListener,
+  ) {
+    this.outcome = new Promise((resolve) => (this.settle = resolve));
+    this.transaction = this.attempt();
+  }
+
+  /** The CANCEL waits for a provisional response, and is dropped if a final one comes first (RFC 3261 9.1). */
+  cancel(): void {
+    if (this.cancellation === 'sent') return;
+    this.cancellation = this.transaction.isProceeding ? 'sent' : 'wanted';
+    if (this.cancellation === 'wanted') return;
+    const { request } = this.transaction;
+    const ignore = { onResponse: (): void => undefined, onFailure: (): void => undefined };
+    this.endpoint.startTransaction(
+      buildCompanion('CANCEL', request, request.header('to')),
+      this.addressing.hop,
+      ignore,
+    );
+    this.transaction.expectFinalResponse();
+  }
+
+  private attempt(): ClientTransaction {
+    this.attempts++;
+    const kept = (this.content.headers ?? []).filter(([name]) => !this.amendments.has(name));
+    const headers: Header[] = [...kept, ...this.amendments];
+    const cseq = { number: ++this.addressing.sequence.last, method: this.method };
+    const request = buildAddressed(this.endpoint, this.addressing, cseq, { ...this.content, headers });
+    return this.endpoint.startTransaction(request, this.addressing.hop, {
+      onResponse: (response, source) => this.receive(response, source, request),
+      onFailure: (failure) => this.settle({ failure }),
+    });
+  }
+
+  private receive(response: SipMessage, source: Hop, request: SipMessage): void {
+    const mayRetry = this.attempts < MOST_ATTEMPTS && this.cancellation === 'none';
+    if (mayRetry && (this.authorise(response, request) || this.lengthen(response))) {
+      this.transaction = this.attempt();
+      return;
+    }
+    this.onResponse?.(response, source, request);
+    if (response.status >= 200) this.settle({ response });
+    else if (this.cancellation === 'wanted') this.cancel();
+  }
+
+  private authorise(response: SipMessage, request: SipMessage): boolean {
+    const names = CHALLENGES.get(response.status);
+    const { credentials } = this.endpoint;
+    if (!names || !credentials) return false;
+    const signed = { method: this.method, uri: request.requestUri, body: request.body };
+    for (const challenge of response.headers(names.challenge).flatMap((value) => parseDigest(value) ?? [])) {
+      const wasRefused = this.amendments.has(names.answer) && challenge.get('stale')?.toLowerCase() !== 'true';
+      const answer = wasRefused ? undefined : answerChallenge(challenge, credentials, signed, uniqueToken());
+      if (answer) return Boolean(this.amendments.set(names.answer, answer));
+    }
+    return false;
+  }
+
+  private lengthen(response: SipMessage): boolean {
+    const rule = MINIMUMS.get(response.status);
+    const minimum = rule && parseParameterised(response.header(rule.minimum)).value;
+    if (!rule || !minimum || rule.raises.some((name) => this.amendments.has(name))) return false;
+    for (const name of rule.raises) this.amendments.set(name, minimum);
+    return true;
+  }
+}
+
+export function sendRequest(
+  endpoint: SipEndpoint,
+  method: string,
+  addressing: Addressing,
+  content?: Content,
+): Promise<Outcome> {
+  return new OutgoingRequest(endpoint, method, addressing, content).outcome;
+}

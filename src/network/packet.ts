@@ -1,0 +1,13 @@
+import type { Address, TransportName } from './address.js';
+
+/** Bytes that crossed one of our sockets: a datagram, or one framed piece of a stream. */
+export interface Packet {
+  readonly protocol: 'sip' | 'keep-alive' | 'floor' | 'rtp' | 'rtcp';
+  readonly direction: 'in' | 'out';
+  readonly transport: TransportName;
+  readonly local: Address;
+  readonly remote: Address;
+  readonly bytes: Buffer;
+}
+
+export type Tap = (packet: Packet) => void;

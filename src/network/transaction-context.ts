@@ -1,0 +1,26 @@
+import { randomUUID } from 'node:crypto';
+import type { Timers } from './timers.js';
+import type { Transport } from './transport.js';
+
+/** RFC 3261 17.1.1.1. The other timers derive from these. */
+export interface SipTimers {
+  readonly t1Ms: number;
+  readonly t2Ms: number;
+}
+
+export const DEFAULT_SIP_TIMERS: SipTimers = { t1Ms: 500, t2Ms: 4000 };
+
+export interface TransactionContext extends SipTimers {
+  readonly transport: Transport;
+  readonly timers: Timers;
+}
+
+/** Timers B, F, H, J, L and M. */
+export function lifetimeMs({ t1Ms }: SipTimers): number {
+  return 64 * t1Ms;
+}
+
+/** For tags, branches, Call-IDs and nonces. */
+export function uniqueToken(): string {
+  return randomUUID().replaceAll('-', '').slice(0, 20);
+}
