@@ -28,6 +28,12 @@ const EXTENSIONS = ['100rel', 'timer', 'path', 'tdialog', 'norefersub', 'recipie
 const METHODS = 'INVITE, ACK, CANCEL, BYE, OPTIONS, PRACK, UPDATE, MESSAGE, SUBSCRIBE, NOTIFY, PUBLISH, REGISTER';
 export const ALLOW: Header = ['Allow', METHODS];
 
+/** For a request outside any dialog that its recipient has no use for. */
+export function refuseStray(transaction: ServerTransaction): void {
+  const needsDialog = ['BYE', 'PRACK', 'UPDATE', 'NOTIFY'].includes(transaction.request.method);
+  transaction.respond(needsDialog ? 481 : 405, { headers: [ALLOW] });
+}
+
 const serverKey = (request: SipMessage, method = request.method): string =>
   `${request.branch} ${request.topVia && formatHostPort(request.topVia)} ${request.callId} ${request.cseq?.number} ${method}`;
 const ackKey = (message: SipMessage): string => `${message.callId} ${message.fromTag} ${message.cseq?.number}`;
@@ -36,7 +42,7 @@ const clientKey = (message: SipMessage): string => `${message.branch} ${message.
 /** A user agent's core (RFC 3261 8): matches what arrives to its transaction or dialog, and hands on the rest. */
 export class SipEndpoint {
   /** Gets each new request outside a dialog. */
-  onRequest: RequestHandler = (transaction) => transaction.respond(405, { headers: [ALLOW] });
+  onRequest: RequestHandler = refuseStray;
   credentials?: Credentials;
   readonly address: Address;
   readonly context: TransactionContext;

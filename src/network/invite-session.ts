@@ -18,6 +18,8 @@ export interface SessionUser {
   onAnswer(message: SipMessage): void;
   /** Answers through `session.accept`, or refuses. Without it, a re-INVITE only refreshes the session. */
   onReinvite?(transaction: ServerTransaction): void | Promise<void>;
+  /** What the 200 to the peer's BYE carries. */
+  answerBye?(bye: SipMessage): Content | undefined;
   /** `bye` is the peer's, if the peer ended it. */
   onEnded(bye?: SipMessage): void;
 }
@@ -175,7 +177,7 @@ export class InviteSession {
   }
 
   private receiveBye(transaction: ServerTransaction): void {
-    transaction.respond(200);
+    transaction.respond(200, this.user.answerBye?.(transaction.request));
     this.settleAck?.(false);
     this.endpoint.forgetDialog(this.dialog.callId, this.dialog.localTag);
     this.end(transaction.request);

@@ -1,6 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { createSocket, type Socket } from 'node:dgram';
-import { once } from 'node:events';
+import { createSocket, type Socket, type SocketOptions } from 'node:dgram';
 import { formatHostPort } from '../protocol/sip/uri.js';
 import type { Address, PortRange } from './address.js';
 import { SetupError } from './setup-error.js';
@@ -11,19 +10,18 @@ const CAUSES: Readonly<Record<string, string>> = {
   EACCES: 'permission denied',
 };
 
-export function createUdpSocket(host: string): Socket {
-  return createSocket(host.includes(':') ? { type: 'udp6', ipv6Only: true } : { type: 'udp4' });
-}
-
-export async function bindUdp({ host, port }: Address): Promise<Socket> {
-  const socket = createUdpSocket(host);
-  try {
-    await once(socket.bind(port, host), 'listening');
-    return socket;
-  } catch (error) {
-    socket.close();
-    throw error;
-  }
+/** Binds at once, or throws. Hosts are always addresses: with no look-up to wait for, a call is set up in one turn. */
+export function bindUdp({ host, port }: Address): Socket {
+  const isIPv6 = host.includes(':');
+  const lookup: SocketOptions['lookup'] = (address, _, done) => done(null, address, isIPv6 ? 6 : 4);
+  const socket = createSocket({ type: isIPv6 ? 'udp6' : 'udp4', ipv6Only: isIPv6, lookup });
+  const failures: Error[] = [];
+  // Later errors concern single datagrams, and go to the callback of their send.
+  socket.on('error', (error) => (failures[0] ??= error));
+  socket.bind({ address: host, port, exclusive: true });
+  if (!failures[0]) return socket;
+  socket.close();
+  throw failures[0];
 }
 
 /** Hands out the ports of a range in turn, so that a late packet for one case does not reach the next. */
@@ -43,17 +41,40 @@ export class PortPool {
     this.next = randomInt(this.slots || 1);
   }
 
+  static single({ host, port }: Address): PortPool {
+    return new PortPool(host, { first: port, last: port });
+  }
+
   async claim<Bound>(bind: (address: Address) => Promise<Bound>): Promise<Bound> {
-    for (let tried = 0; tried < this.slots; tried++) {
-      const address = { host: this.host, port: this.first + (this.next++ % this.slots) * this.width };
+    for (let tried = 0; ; tried++) {
+      const address = this.candidate(tried);
       try {
         return await bind(address);
       } catch (error) {
-        const { code = '', message } = error as NodeJS.ErrnoException;
-        if (code !== 'EADDRINUSE' || this.slots === 1)
-          throw new SetupError(`cannot listen on ${formatHostPort(address)}: ${CAUSES[code] ?? message}`);
+        this.passOver(address, error);
       }
     }
+  }
+
+  claimNow<Bound>(bind: (address: Address) => Bound): Bound {
+    for (let tried = 0; ; tried++) {
+      const address = this.candidate(tried);
+      try {
+        return bind(address);
+      } catch (error) {
+        this.passOver(address, error);
+      }
+    }
+  }
+
+  private candidate(tried: number): Address {
+    if (tried < this.slots) return { host: this.host, port: this.first + (this.next++ % this.slots) * this.width };
     throw new SetupError(`cannot listen on ${this.host}: ports ${this.range.first}-${this.range.last} are all in use`);
+  }
+
+  private passOver(address: Address, error: unknown): void {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    if (code !== 'EADDRINUSE' || this.slots === 1)
+      throw new SetupError(`cannot listen on ${formatHostPort(address)}: ${CAUSES[code] ?? message}`);
   }
 }

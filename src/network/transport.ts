@@ -36,8 +36,8 @@ export class SocketTransport implements Transport {
     private readonly tap?: Tap,
   ) {
     udp.on('message', (bytes, { address, port }) => this.receiveDatagram(bytes, { host: address, port }));
-    // A datagram's own error goes to the callback of its send, and a failed accept affects only that peer.
-    for (const emitter of [udp, listener]) emitter.on('error', () => undefined);
+    // A failed accept affects only that peer.
+    listener.on('error', () => undefined);
     listener.maxConnections = TRANSPORT_LIMITS.connections;
     listener.on('connection', (socket) =>
       this.adopt(socket, { transport: 'tcp', host: socket.remoteAddress ?? '', port: socket.remotePort ?? 0 }),
@@ -46,7 +46,7 @@ export class SocketTransport implements Transport {
 
   static open(pool: PortPool, tap?: Tap): Promise<SocketTransport> {
     return pool.claim(async ({ host, port }) => {
-      const udp = await bindUdp({ host, port });
+      const udp = bindUdp({ host, port });
       const local = { host, port: udp.address().port };
       try {
         const listener = createServer({ noDelay: true });
@@ -75,7 +75,7 @@ export class SocketTransport implements Transport {
   async close(): Promise<void> {
     if (this.closed) return;
     this.closed = true;
-    // Datagrams leave on a later tick, and a last ACK or 200 must not be lost with the socket.
+    // Writes leave on a later tick, and a last ACK or 200 must not be lost with the socket.
     await new Promise(setImmediate);
     for (const socket of this.sockets) socket.destroy();
     await Promise.all([once(this.udp.close(), 'close'), once(this.listener.close(), 'close')]);

@@ -1,4 +1,6 @@
 // Constants of TS 24.379.
+import type { SipMessage } from './sip/message.js';
+import { parseParameterised } from './sip/syntax.js';
 
 export const ICSI = 'urn:urn-7:3gpp-service.ims.icsi.mcptt';
 export const MCPTT_TAG = '+g.3gpp.mcptt';
@@ -29,3 +31,29 @@ export function namesIcsi(value: string | undefined): boolean {
 export function hasFeatureTags(params: ReadonlyMap<string, string>): boolean {
   return params.has(MCPTT_TAG) && namesIcsi(params.get(ICSI_TAG));
 }
+
+/** Both tags, in one Accept-Contact or in two. */
+export function asksForMcptt(request: SipMessage): boolean {
+  return hasFeatureTags(
+    new Map(request.list('accept-contact').flatMap((item) => [...parseParameterised(item).params])),
+  );
+}
+
+/** Whether a BYE asks to end the call for everyone. */
+export function asksForRelease(bye: SipMessage): boolean {
+  const reasons = bye.list('reason').map((item) => parseParameterised(item));
+  return reasons.some(({ value, params }) => value === 'sip' && params.get('cause') === '200');
+}
+
+/** Who a request says that it is from, most trusted first. */
+export function claimedIdentities(request: SipMessage): string[] {
+  const asserted = request.addresses('p-asserted-identity');
+  const claimed = asserted.length > 0 ? asserted : [...request.addresses('p-preferred-identity'), request.from];
+  return claimed.flatMap((address) => address?.uri ?? []);
+}
+
+/** The values of `flow`, which marks the messages of the extension binding. */
+export const EXTENSION_FLOWS = {
+  mergeRequest: 'merge-request',
+  mergeResponse: 'merge-response',
+} as const;

@@ -29,6 +29,17 @@ export const REFUSALS = {
   aliasNotAllowed: refusal(403, 201, 'user not authorized to change the functional alias status'),
 } as const satisfies Record<string, Refusal>;
 
+/** Thrown by a request's handler; whoever holds the transaction answers with it. */
+export class Refused extends Error {
+  constructor(readonly refusal: Refusal) {
+    super(`refused with ${refusal.status}`);
+  }
+}
+
+export function refuseUnless(condition: unknown, refusal: Refusal): asserts condition {
+  if (!condition) throw new Refused(refusal);
+}
+
 export function warningHeader({ warning }: Refusal, agent: string): Header {
   return ['Warning', warning && `399 ${agent} "${warning.code} ${warning.text}"`];
 }

@@ -1,3 +1,5 @@
+import { closest } from 'fastest-levenshtein';
+
 export class EncodingError extends Error {}
 
 function markedEncoding(bytes: Buffer): string | undefined {
@@ -20,4 +22,14 @@ export function decodeText(bytes: Buffer, declared = 'utf-8'): string {
     const line = lines.findIndex((text) => text.includes('\ufffd')) + 1;
     throw new EncodingError(`line ${line} is not valid ${encoding.toUpperCase()}`);
   }
+}
+
+/** The known word that a mistyped one most likely stands for. */
+export function nearest(word: string, known: readonly string[]): string {
+  return closest(word.trim().toLowerCase(), known);
+}
+
+/** `a, b and c` */
+export function listWords(words: readonly string[], conjunction = 'and'): string {
+  return words.length < 2 ? words.join('') : `${words.slice(0, -1).join(', ')} ${conjunction} ${words.at(-1)}`;
 }

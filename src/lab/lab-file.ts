@@ -1,0 +1,71 @@
+import { lookup } from 'node:dns/promises';
+import { isIP } from 'node:net';
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
+import type { Hop } from '../network/address.js';
+import { SetupError } from '../network/setup-error.js';
+import { buildLab, SettingError, type Lab } from './lab.js';
+import { LAB_SCHEMA, type LabSettings } from './schema.js';
+import { readTextFile } from './text-file.js';
+
+const MOST_ALIASES = 100;
+
+/** Where the deepest part of `path` that the file has is written. */
+function offsetOf(document: Document, path: readonly PropertyKey[]): number {
+  let node: unknown = document.contents;
+  let offset = 0;
+  for (const key of path) {
+    const pair = isMap(node) ? node.items.find((each) => isScalar(each.key) && each.key.value === key) : undefined;
+    node = isSeq(node) ? node.items[Number(key)] : pair?.value;
+    const marker = pair?.key ?? node;
+    if (isNode(marker)) offset = marker.range?.[0] ?? offset;
+  }
+  return offset;
+}
+
+async function resolveHost(hop: Hop, path: readonly string[]): Promise<Hop> {
+  if (isIP(hop.host)) return hop;
+  const found = await lookup(hop.host, { all: true }).catch(() => []);
+  const host = (found.find(({ family }) => family === 4) ?? found[0])?.address;
+  if (host === undefined) throw new SettingError(path, `names the host ${hop.host}, which has no address`);
+  return { ...hop, host };
+}
+
+async function resolveHosts({ server }: LabSettings): Promise<void> {
+  server.address = await resolveHost(server.address, ['server', 'address']);
+  server['outbound-proxy'] &&= await resolveHost(server['outbound-proxy'], ['server', 'outbound-proxy']);
+}
+
+/** A key with nothing under it, as when its lines are commented out, counts as not given. */
+const dropEmpty = (_: unknown, value: unknown): unknown => (value === '' || value === null ? undefined : value);
+
+/** Reports every fault of the file at once, each as `file:line: cause`. */
+export async function loadLab(file: string): Promise<Lab> {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(readTextFile(file), { schema: 'failsafe', lineCounter, prettyErrors: false });
+  const at = (offset: number, cause: string): string => `${file}:${lineCounter.linePos(offset).line}: ${cause}`;
+  const describe = (path: readonly PropertyKey[], cause: string, within: readonly string[] = []): string =>
+    at(offsetOf(document, [...path, ...within]), `${path.join('.') || 'the lab file'} ${cause}`);
+
+  const [syntaxError] = document.errors;
+  if (syntaxError) throw new SetupError(at(syntaxError.pos[0], `not valid YAML: ${syntaxError.message}`));
+  let content: unknown;
+  try {
+    content = document.toJS({ maxAliasCount: MOST_ALIASES, reviver: dropEmpty });
+  } catch (error) {
+    throw new SetupError(at(0, `not valid YAML: ${(error as Error).message}`));
+  }
+
+  const parsed = LAB_SCHEMA.safeParse(content ?? {});
+  if (!parsed.success) {
+    const faults = parsed.error.issues.map((issue) =>
+      describe(issue.path, issue.message, issue.code === 'unrecognized_keys' ? issue.keys.slice(0, 1) : []),
+    );
+    throw new SetupError(faults.join('\n'));
+  }
+  try {
+    await resolveHosts(parsed.data);
+    return buildLab(parsed.data);
+  } catch (error) {
+    throw error instanceof SettingError ? new SetupError(describe(error.path, error.message)) : error;
+  }
+}

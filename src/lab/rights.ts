@@ -1,0 +1,15 @@
+/** The rights of a user profile (TS 23.379 A.3) that the procedures use, each as the features word it. */
+export const RIGHTS = {
+  'adhoc-call': 'initiate ad hoc group calls',
+  participation: 'take part in ad hoc group calls',
+  emergency: 'initiate emergency ad hoc group calls',
+  peril: 'initiate imminent peril ad hoc group calls',
+  'participant-info': 'get participant information',
+  modify: 'modify ad hoc group calls',
+  merge: 'merge ad hoc group calls',
+  alert: 'raise ad hoc emergency alerts',
+} as const;
+
+export type Right = keyof typeof RIGHTS;
+
+export const ALL_RIGHTS = Object.keys(RIGHTS) as Right[];

@@ -1,0 +1,58 @@
+import type { Socket } from 'node:dgram';
+import { isIP } from 'node:net';
+import { sameAddress, type Address } from './address.js';
+import type { Packet, Tap } from './packet.js';
+import { bindUdp } from './ports.js';
+
+/** One UDP port of a call, which talks with one peer. */
+export class MediaPort {
+  onPacket?: (bytes: Buffer) => void;
+  private readonly socket: Socket;
+  private negotiated?: Address;
+  private signallingHost?: string;
+  private sender?: Address;
+  private closed = false;
+
+  constructor(
+    readonly local: Address,
+    private readonly protocol: Packet['protocol'],
+    private readonly tap?: Tap,
+  ) {
+    this.socket = bindUdp(local);
+    this.socket.on('message', (bytes, { address, port }) => {
+      const remote = { host: address, port };
+      tap?.({ protocol, direction: 'in', transport: 'udp', local, remote, bytes });
+      if (this.admit(remote)) this.onPacket?.(bytes);
+    });
+  }
+
+  aimAt(negotiated: Address | undefined, signallingHost: string): void {
+    if (!negotiated || !this.negotiated || !sameAddress(negotiated, this.negotiated)) this.sender = undefined;
+    this.negotiated = negotiated && { host: negotiated.host, port: negotiated.port };
+    this.signallingHost = signallingHost;
+  }
+
+  send(bytes: Buffer): void {
+    const isBehindNat = this.sender !== undefined && this.sender.host !== this.negotiated?.host;
+    const remote = isBehindNat ? this.sender : this.negotiated;
+    const isOnHold = remote?.host === '0.0.0.0' || remote?.host === '::';
+    if (this.closed || !remote || isOnHold || isIP(remote.host) !== isIP(this.local.host)) return;
+    this.tap?.({ protocol: this.protocol, direction: 'out', transport: 'udp', local: this.local, remote, bytes });
+    this.socket.send(bytes, remote.port, remote.host, () => undefined);
+  }
+
+  close(): void {
+    if (!this.closed) this.socket.close();
+    this.closed = true;
+  }
+
+  /** The peer is its negotiated address, or else the first port that sends from its media or signalling host. */
+  private admit(source: Address): boolean {
+    // Floor control can overtake the answer that names its sender.
+    if (this.signallingHost === undefined) return true;
+    if (!this.negotiated) return false;
+    if (sameAddress(source, this.negotiated)) this.sender = source;
+    else if (source.host === this.negotiated.host || source.host === this.signallingHost) this.sender ??= source;
+    return this.sender !== undefined && sameAddress(source, this.sender);
+  }
+}

@@ -1,0 +1,128 @@
+import { randomInt } from 'node:crypto';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { sdpPart, type FloorStream, type Sdp, type SpeechStream } from '../protocol/bodies/sdp.js';
+import { readFloor, writeFloor, type FloorMessage } from '../protocol/media/floor.js';
+import { readRtp, writeRtp, type RtpPacket } from '../protocol/media/rtp.js';
+import type { OutgoingPart } from '../protocol/multipart.js';
+import type { SipMessage } from '../protocol/sip/message.js';
+import { parseUnsigned } from '../protocol/sip/syntax.js';
+import type { Address } from './address.js';
+import { MediaPort } from './media-port.js';
+import type { Tap } from './packet.js';
+import type { PortPool } from './ports.js';
+
+/** RTP, its RTCP, floor control, and a spare that keeps the next RTP port even. */
+export const MEDIA_PORTS_PER_LEG = 4;
+
+export type Codec = Pick<SpeechStream, 'payloadType' | 'formatParameters'>;
+
+export interface MediaNetwork {
+  readonly pool: PortPool;
+  readonly advertisedHost?: string;
+  readonly tap?: Tap;
+}
+
+export interface MediaOptions {
+  readonly signallingHost: string;
+  /** For our offers. An answer repeats what was offered. */
+  readonly codec?: Codec;
+  /** Our floor parameters: those of an offer or, given the offered ones, of the answer. Undefined: no floor line. */
+  floorParams(offered?: FloorStream['params']): FloorStream['params'] | undefined;
+}
+
+const DEFAULT_CODEC: Codec = { payloadType: 96, formatParameters: 'octet-align=1;mode-change-capability=2;max-red=0' };
+
+function bindPorts({ host, port }: Address, tap: Tap | undefined): [MediaPort, MediaPort, MediaPort] {
+  const bound: MediaPort[] = [];
+  try {
+    for (const protocol of ['rtp', 'rtcp', 'floor'] as const)
+      bound.push(new MediaPort({ host, port: port + bound.length }, protocol, tap));
+    return bound as [MediaPort, MediaPort, MediaPort];
+  } catch (error) {
+    for (const each of bound) each.close();
+    throw error;
+  }
+}
+
+/** The media of one call leg: its ports, and the offers and answers that describe them (RFC 3264). */
+export class MediaSession {
+  onFloor?: (message: FloorMessage) => void;
+  onSpeech?: (packet: RtpPacket) => void;
+  remote?: Sdp;
+  codec: Codec;
+  readonly ports: readonly [speech: MediaPort, control: MediaPort, floor: MediaPort];
+  private readonly sessionId = randomInt(2 ** 31);
+  private readonly floorSsrc = randomInt(2 ** 32);
+  private version = 1;
+  private lastDescription?: OutgoingPart['content'];
+  private awaitsAnswer = false;
+
+  constructor(
+    private readonly network: MediaNetwork,
+    private readonly options: MediaOptions,
+  ) {
+    this.codec = options.codec ?? DEFAULT_CODEC;
+    this.ports = network.pool.claimNow((address) => bindPorts(address, network.tap));
+    const [speech, , floor] = this.ports;
+    floor.onPacket = (bytes) => readFloor(bytes).messages.forEach((message) => this.onFloor?.(message));
+    speech.onPacket = (bytes) => {
+      const packet = readRtp(bytes);
+      if (packet) this.onSpeech?.(packet);
+    };
+  }
+
+  /** The answer if `request` holds an offer, else an offer. Undefined if the offer lacks AMR-WB. */
+  describe(request?: SipMessage): OutgoingPart | undefined {
+    const offer = request && bodiesOf(request).sdp;
+    if (offer && offer.speech?.payloadType === undefined) return undefined;
+    if (offer?.speech) {
+      this.codec = { payloadType: offer.speech.payloadType, formatParameters: offer.speech.formatParameters };
+      this.adopt(offer);
+    }
+    this.awaitsAnswer = !offer;
+    const params = offer ? offer.floor && this.options.floorParams(offer.floor.params) : this.options.floorParams();
+    // RFC 3264 8: the version changes only with the description.
+    if (this.lastDescription !== undefined && this.write(params, offer).content !== this.lastDescription)
+      this.version++;
+    const part = this.write(params, offer);
+    this.lastDescription = part.content;
+    return part;
+  }
+
+  takeAnswer(message: SipMessage): void {
+    const answer = bodiesOf(message).sdp;
+    if (!answer || !this.awaitsAnswer) return;
+    this.awaitsAnswer = false;
+    this.adopt(answer);
+  }
+
+  sendFloor(message: FloorMessage): void {
+    const wanted = parseUnsigned(this.remote?.floor?.params.get('mc_floor_ssrc'));
+    this.ports[2].send(writeFloor(message, wanted === undefined ? this.floorSsrc : wanted >>> 0));
+  }
+
+  sendSpeech(packet: Omit<RtpPacket, 'payloadType'>): void {
+    const payloadType = this.remote?.speech?.payloadType ?? this.codec.payloadType;
+    if (payloadType !== undefined) this.ports[0].send(writeRtp({ ...packet, payloadType }));
+  }
+
+  close(): void {
+    for (const port of this.ports) port.close();
+  }
+
+  private adopt(remote: Sdp): void {
+    this.remote = remote;
+    this.ports[0].aimAt(remote.speech, this.options.signallingHost);
+    this.ports[2].aimAt(remote.floor, this.options.signallingHost);
+  }
+
+  private write(params: FloorStream['params'] | undefined, offer: Sdp | undefined): OutgoingPart {
+    const [speech, , floor] = this.ports;
+    const host = this.network.advertisedHost ?? speech.local.host;
+    const streams = {
+      speech: { ...this.codec, host, port: speech.local.port },
+      floor: params && { host, port: floor.local.port, params },
+    };
+    return sdpPart({ sessionId: this.sessionId, version: this.version, ...streams }, offer);
+  }
+}

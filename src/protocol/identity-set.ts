@@ -1,0 +1,12 @@
+import { identityKey } from './sip/uri.js';
+
+/** Whether two lists name the same identities, in whatever order and spelling. */
+export function sameIdentities(a: readonly string[], b: readonly string[]): boolean {
+  const [keysOfA, keysOfB] = [new Set(a.map(identityKey)), new Set(b.map(identityKey))];
+  return keysOfA.size === keysOfB.size && [...keysOfA].every((key) => keysOfB.has(key));
+}
+
+export function includesIdentity(list: readonly string[], uri: string | undefined): boolean {
+  const key = uri === undefined ? undefined : identityKey(uri);
+  return list.some((each) => identityKey(each) === key);
+}

@@ -1,0 +1,102 @@
+import type { UserProfile } from '../../lab/cast.js';
+import type { Right } from '../../lab/rights.js';
+import type { Notifier } from '../../network/notifier.js';
+import type { Timer } from '../../network/timers.js';
+import type { Coordinates } from '../../protocol/bodies/location.js';
+import type { PresenceTopic } from '../../protocol/bodies/presence.js';
+import type { AnswerMode } from '../../protocol/bodies/settings.js';
+import { identityKey } from '../../protocol/sip/uri.js';
+import type { Destination } from '../signalling.js';
+
+export interface Registration {
+  readonly destination: Destination;
+  readonly sourceHost: string;
+  readonly expiresAtMs: number;
+  readonly expiry: Timer;
+}
+
+export interface Publication {
+  /** Groups or aliases, spelt as the cast spells them. */
+  ids: readonly string[];
+  publicationId?: string;
+  readonly watchers: Set<Notifier>;
+}
+
+/** What the server knows of a user between log-in and log-off. */
+export interface Service {
+  clientId?: string;
+  answerMode?: AnswerMode;
+  location?: Coordinates;
+  expiry?: Timer;
+  readonly presence: Readonly<Record<PresenceTopic, Publication>>;
+}
+
+/** A user has one device at a time: a new registration takes the place of the old. */
+export class ServedUser {
+  registration?: Registration;
+  service?: Service;
+
+  constructor(
+    readonly profile: UserProfile,
+    private readonly onLogOff: (user: ServedUser) => void,
+  ) {}
+
+  get id(): string {
+    return this.profile.id;
+  }
+
+  get destination(): Destination | undefined {
+    return this.registration?.destination;
+  }
+
+  /** One who has not published an answer mode cannot be called (TS 24.379 6.3.2.2). */
+  get isCallable(): boolean {
+    return this.service?.answerMode !== undefined;
+  }
+
+  may(right: Right): boolean {
+    return this.profile.rights.has(right);
+  }
+
+  isAffiliatedTo(group: string): boolean {
+    return this.holding('affiliation', group) !== undefined;
+  }
+
+  /** The alias, if it is valid and activated for this user. */
+  verifiedAlias(alias: string | undefined): string | undefined {
+    return alias === undefined ? undefined : this.holding('alias', alias);
+  }
+
+  authorise(clientId: string | undefined): Service {
+    const presence = {
+      affiliation: { ids: [], watchers: new Set<Notifier>() },
+      alias: { ids: [], watchers: new Set<Notifier>() },
+    };
+    this.service ??= { presence };
+    this.service.clientId = clientId;
+    return this.service;
+  }
+
+  logOff(): void {
+    const { service } = this;
+    if (!service) return;
+    this.service = undefined;
+    service.expiry?.cancel();
+    for (const publication of Object.values(service.presence)) {
+      publication.ids = [];
+      for (const watcher of publication.watchers) watcher.end('noresource');
+    }
+    this.onLogOff(this);
+  }
+
+  deregister(): void {
+    this.logOff();
+    this.registration?.expiry.cancel();
+    this.registration = undefined;
+  }
+
+  private holding(topic: PresenceTopic, uri: string): string | undefined {
+    const key = identityKey(uri);
+    return this.service?.presence[topic].ids.find((id) => identityKey(id) === key);
+  }
+}

@@ -1,0 +1,37 @@
+// Service authorisation, settings and log-off by PUBLISH (TS 24.379 7.2.2, 7.2.3, 7.2.1A).
+import type { ServerTransaction } from '../../network/server-transaction.js';
+import { bodiesOf } from '../../protocol/bodies/bodies.js';
+import { NO_EXPIRY_SECONDS } from '../../protocol/mcptt.js';
+import { REFUSALS, refuseUnless } from '../../protocol/refusals.js';
+import type { ServerContext } from '../context.js';
+import type { ServedUser } from './served-user.js';
+
+/** A user has one publication of each kind, so the kind serves as its entity tag (RFC 3903 4.1). */
+const ENTITY_TAG = 'settings';
+
+export function verifyToken(user: ServedUser | undefined, token: string): asserts user is ServedUser {
+  refuseUnless(user?.profile.token === token, REFUSALS.authorisationFailed);
+}
+
+export function publishSettings({ users, endpoint }: ServerContext, transaction: ServerTransaction): void {
+  const { request } = transaction;
+  const { info, settings } = bodiesOf(request);
+  if (info.accessToken !== undefined) {
+    const applicant = users.registeredSender(transaction);
+    verifyToken(applicant, info.accessToken);
+    applicant.authorise(info.clientId);
+  }
+  const user = users.authorisedSender(transaction);
+  refuseUnless((request.header('sip-if-match') ?? ENTITY_TAG) === ENTITY_TAG, { status: 412 });
+  const seconds = request.expiresSeconds ?? NO_EXPIRY_SECONDS;
+  transaction.respond(200, {
+    headers: [
+      ['SIP-ETag', ENTITY_TAG],
+      ['Expires', seconds],
+    ],
+  });
+  if (seconds === 0 || !user.service) return user.logOff();
+  user.service.answerMode = settings?.answerMode ?? user.service.answerMode;
+  user.service.expiry?.cancel();
+  user.service.expiry = endpoint.context.timers.after(seconds * 1000, () => user.logOff());
+}

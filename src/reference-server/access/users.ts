@@ -1,0 +1,39 @@
+import type { UserProfile } from '../../lab/cast.js';
+import type { ServerTransaction } from '../../network/server-transaction.js';
+import { claimedIdentities } from '../../protocol/mcptt.js';
+import { REFUSALS, refuseUnless } from '../../protocol/refusals.js';
+import { identityKey } from '../../protocol/sip/uri.js';
+import { ServedUser } from './served-user.js';
+
+export class Users {
+  readonly all: readonly ServedUser[];
+  private readonly byId: ReadonlyMap<string, ServedUser>;
+  private readonly byPublicId: ReadonlyMap<string, ServedUser>;
+
+  constructor(profiles: readonly UserProfile[], onLogOff: (user: ServedUser) => void) {
+    this.all = profiles.map((profile) => new ServedUser(profile, onLogOff));
+    this.byId = new Map(this.all.map((user) => [identityKey(user.id), user]));
+    this.byPublicId = new Map(this.all.map((user) => [identityKey(user.profile.publicId), user]));
+  }
+
+  withId(id: string | undefined): ServedUser | undefined {
+    return this.byId.get(identityKey(id ?? ''));
+  }
+
+  withPublicId(publicId: string | undefined): ServedUser | undefined {
+    return this.byPublicId.get(identityKey(publicId ?? ''));
+  }
+
+  /** The user whom a request names as its sender, if it comes from the host that the user registered from. */
+  registeredSender({ request, source }: ServerTransaction): ServedUser | undefined {
+    return claimedIdentities(request)
+      .map((identity) => this.withPublicId(identity))
+      .find((user) => user?.registration?.sourceHost === source.host);
+  }
+
+  authorisedSender(transaction: ServerTransaction): ServedUser {
+    const user = this.registeredSender(transaction);
+    refuseUnless(user?.service, REFUSALS.unknownUser);
+    return user;
+  }
+}

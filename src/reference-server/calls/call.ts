@@ -1,0 +1,166 @@
+import type { Codec } from '../../network/media-session.js';
+import type { ServerTransaction } from '../../network/server-transaction.js';
+import { SetupError } from '../../network/setup-error.js';
+import { uniqueToken } from '../../network/transaction-context.js';
+import { bodiesOf } from '../../protocol/bodies/bodies.js';
+import type { McpttInfo } from '../../protocol/bodies/info-fields.js';
+import { infoPart } from '../../protocol/bodies/info.js';
+import { INDICATORS } from '../../protocol/media/floor-fields.js';
+import { REFUSALS, type Refusal } from '../../protocol/refusals.js';
+import type { Content } from '../../protocol/sip/build.js';
+import type { SipMessage } from '../../protocol/sip/message.js';
+import type { ServedUser } from '../access/served-user.js';
+import type { ServerContext } from '../context.js';
+import type { FloorControl } from '../floor/floor-control.js';
+import { FloorServer } from '../floor/floor-server.js';
+import { Leg, type LegEnding } from './leg.js';
+import { Roster } from './roster.js';
+
+function indicatorOf({ broadcast, adhocEmergency, imminentPeril }: McpttInfo): number {
+  const kind = broadcast ? 'broadcast' : adhocEmergency ? 'emergency' : imminentPeril ? 'imminentPeril' : 'normal';
+  return INDICATORS[kind] | INDICATORS.queueing;
+}
+
+/** What every kind of call has: its legs, its floor and its roster. The caller is answered once an invitee is. */
+export abstract class Call {
+  /** The user part of the session identity (TS 24.379 4.5). */
+  readonly key = `call-${uniqueToken()}`;
+  readonly legs = new Set<Leg>();
+  readonly roster: Roster;
+  readonly codec?: Codec;
+  protected readonly origin: Leg;
+  protected readonly floor: FloorControl;
+  protected isReleased = false;
+
+  /** `info` is what every invitation repeats. */
+  constructor(
+    readonly context: ServerContext,
+    transaction: ServerTransaction,
+    readonly caller: ServedUser | undefined,
+    readonly info: McpttInfo,
+  ) {
+    this.codec = bodiesOf(transaction.request).sdp?.speech;
+    this.roster = new Roster(this);
+    this.origin = new Leg(this, caller, transaction.source);
+    this.origin.hold(transaction);
+    this.floor = new FloorServer({
+      ...context.service,
+      indicator: indicatorOf(info),
+      onInactive: () => void this.release(),
+    });
+    context.calls.add(this);
+  }
+
+  get group(): string | undefined {
+    return this.info.callingGroup;
+  }
+
+  /** Those on the call and those being invited. */
+  get users(): ServedUser[] {
+    return [...this.legs].flatMap(({ user }) => user ?? []);
+  }
+
+  legOf(user: ServedUser): Leg | undefined {
+    return [...this.legs].find((leg) => leg.user === user);
+  }
+
+  isConnected(user: ServedUser): boolean {
+    return this.legOf(user)?.state === 'connected';
+  }
+
+  /** Leaves out those who are on the call already, and those who cannot be called. */
+  invite(users: Iterable<ServedUser>): void {
+    const present = new Set(this.users);
+    for (const user of new Set(users)) {
+      const { destination } = user;
+      if (this.isReleased || present.has(user) || !user.isCallable || !destination) continue;
+      try {
+        new Leg(this, user, destination.hop).invite(
+          destination,
+          this.invitation(user),
+          this.context.service.noAnswerMs,
+        );
+      } catch (error) {
+        if (!(error instanceof SetupError)) throw error;
+      }
+    }
+    this.review({});
+  }
+
+  /** Late entry and rejoining. */
+  admit(transaction: ServerTransaction, user: ServedUser): void {
+    const earlier = this.legOf(user);
+    const leg = new Leg(this, user, transaction.source);
+    leg.hold(transaction);
+    leg.accept([infoPart(this.answerInfo(user))]);
+    void earlier?.end();
+  }
+
+  /** Resolves once every BYE is answered. */
+  async release(endLeg = (leg: Leg): Promise<void> => leg.end()): Promise<void> {
+    if (this.isReleased) return;
+    this.isReleased = true;
+    this.context.calls.remove(this);
+    this.floor.close();
+    const endings = [...this.legs].map(endLeg);
+    this.roster.close();
+    await Promise.all(endings);
+  }
+
+  legRinging(_leg: Leg): void {}
+
+  legConnected(leg: Leg): void {
+    leg.media.join(this.floor);
+    this.roster.changed();
+    if (this.mayAnswerCaller()) this.origin.accept([infoPart(this.answerInfo(this.caller))]);
+  }
+
+  legEnded(leg: Leg, ending: LegEnding): void {
+    this.legs.delete(leg);
+    if (this.isReleased) return;
+    const isAbandoned = leg === this.origin && !leg.media.hasJoined;
+    if (isAbandoned || this.endsWith(leg, ending)) return void this.release();
+    if (leg.media.hasJoined) this.roster.changed();
+    this.review(ending);
+  }
+
+  /** A re-INVITE only refreshes the session, unless the kind of call reads more into it. */
+  async reinvited(leg: Leg, transaction: ServerTransaction): Promise<void> {
+    await leg.acceptAgain(transaction);
+  }
+
+  answerBye(_leg: Leg, _bye: SipMessage): Content | undefined {
+    return undefined;
+  }
+
+  /** An INVITE to the session identity. */
+  abstract rejoin(transaction: ServerTransaction, user: ServedUser): void;
+
+  /** Whether this leg's end is the whole call's. */
+  protected abstract endsWith(leg: Leg, ending: LegEnding): boolean;
+
+  protected mayAnswerCaller(): boolean {
+    return true;
+  }
+
+  protected invitation(user: ServedUser, extra: McpttInfo = {}): Content {
+    return {
+      headers: [['Answer-Mode', user.service?.answerMode === 'manual' ? 'Manual' : 'Auto']],
+      parts: [infoPart({ ...this.info, requestUri: user.id, ...extra })],
+    };
+  }
+
+  protected answerInfo(user: ServedUser | undefined): McpttInfo {
+    return { sessionType: this.info.sessionType, requestUri: user?.id, callingGroup: this.group };
+  }
+
+  /** Why the caller is turned away when the last invitee has dropped out. */
+  protected refusalAfter({ refusal }: LegEnding): Refusal {
+    return refusal?.warningCodes.includes(REFUSALS.declined.warning?.code ?? 0) ? REFUSALS.declined : { status: 480 };
+  }
+
+  private review(ending: LegEnding): void {
+    if (this.legs.size === 0) void this.release();
+    else if (this.legs.size === 1 && this.origin.state === 'pending') this.origin.reject(this.refusalAfter(ending));
+  }
+}

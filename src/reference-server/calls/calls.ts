@@ -1,0 +1,58 @@
+import type { ServerTransaction } from '../../network/server-transaction.js';
+import { refuseShortInterval } from '../../network/session-timer.js';
+import { bodiesOf } from '../../protocol/bodies/bodies.js';
+import { asksForMcptt } from '../../protocol/mcptt.js';
+import { REFUSALS, refuseUnless } from '../../protocol/refusals.js';
+import { identityKey, parseUri } from '../../protocol/sip/uri.js';
+import type { ServedUser } from '../access/served-user.js';
+import type { Call } from './call.js';
+
+const MOST_CALLS_PER_USER = 32;
+
+/** The calls in progress. */
+export class Calls {
+  private readonly byKey = new Map<string, Call>();
+  private readonly byGroup = new Map<string, Call>();
+
+  get all(): Call[] {
+    return [...this.byKey.values()];
+  }
+
+  add(call: Call): void {
+    this.byKey.set(call.key, call);
+    if (call.group) this.byGroup.set(identityKey(call.group), call);
+  }
+
+  remove(call: Call): void {
+    this.byKey.delete(call.key);
+    if (call.group && this.onGroup(call.group) === call) this.byGroup.delete(identityKey(call.group));
+  }
+
+  onGroup(group: string | undefined): Call | undefined {
+    return this.byGroup.get(identityKey(group ?? ''));
+  }
+
+  /** The call whose session identity a request is sent to; undefined if it is sent elsewhere. */
+  addressedBy({ request }: ServerTransaction): Call | undefined {
+    const uri = parseUri(request.requestUri);
+    const key = uri?.scheme === 'tel' ? undefined : uri?.user;
+    if (!key?.startsWith('call-')) return undefined;
+    const call = this.byKey.get(key);
+    refuseUnless(call, REFUSALS.noSuchCall);
+    return call;
+  }
+
+  /** The checks that every initial INVITE passes (TS 24.379 6.3.2, 6.3.3). False if it has been answered. */
+  screen(transaction: ServerTransaction, caller: ServedUser | undefined): boolean {
+    const { request } = transaction;
+    refuseUnless(bodiesOf(request).sdp?.speech?.payloadType !== undefined, { status: 488 });
+    refuseUnless(asksForMcptt(request), { status: 403 });
+    const joined = caller ? this.all.filter((call) => call.legOf(caller)).length : 0;
+    refuseUnless(joined < MOST_CALLS_PER_USER, REFUSALS.tooManyCalls);
+    return !refuseShortInterval(transaction);
+  }
+
+  dismiss(user: ServedUser): void {
+    for (const call of this.all) void call.legOf(user)?.end();
+  }
+}

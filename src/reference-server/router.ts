@@ -1,0 +1,70 @@
+// Which part of the server a request outside any dialog is for.
+import { refuseStray } from '../network/endpoint.js';
+import type { ServerTransaction } from '../network/server-transaction.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { EXTENSION_FLOWS } from '../protocol/mcptt.js';
+import { Refused, REFUSALS, refuseUnless } from '../protocol/refusals.js';
+import { publishPresence, subscribeToPresence } from './access/presence.js';
+import { Registrar } from './access/registrar.js';
+import { publishSettings } from './access/service-settings.js';
+import { mergeCalls } from './adhoc/merge.js';
+import { setUpAdhocCall } from './adhoc/setup.js';
+import type { ServerContext } from './context.js';
+
+type Handler = (context: ServerContext, transaction: ServerTransaction) => void | Promise<void>;
+
+const BAD_EVENT = { status: 489 };
+
+const invite: Handler = (context, transaction) => {
+  const caller = context.users.authorisedSender(transaction);
+  if (!context.calls.screen(transaction, caller)) return;
+  const call = context.calls.addressedBy(transaction);
+  if (call) return call.rejoin(transaction, caller);
+  refuseUnless(bodiesOf(transaction.request).info.sessionType === 'adhoc', REFUSALS.invalidCombination);
+  setUpAdhocCall(context, transaction, caller);
+};
+
+const message: Handler = (context, transaction) => {
+  const { info, location } = bodiesOf(transaction.request);
+  if (info.flow === EXTENSION_FLOWS.mergeRequest) return mergeCalls(context, transaction);
+  if (info.adhocAlert !== undefined) return context.alerts.receive(context, transaction);
+  const { service } = context.users.authorisedSender(transaction);
+  refuseUnless(location && service, REFUSALS.invalidCombination);
+  service.location = location;
+  transaction.respond(200);
+};
+
+const publish: Handler = (context, transaction) => {
+  if (transaction.request.event === 'poc-settings') return publishSettings(context, transaction);
+  if (transaction.request.event === 'presence') return publishPresence(context, transaction);
+  throw new Refused(BAD_EVENT);
+};
+
+const subscribe: Handler = (context, transaction) => {
+  const { request } = transaction;
+  if (request.event === 'presence') return subscribeToPresence(context, transaction);
+  refuseUnless(request.event === 'conference', BAD_EVENT);
+  const user = context.users.authorisedSender(transaction);
+  const call = context.calls.addressedBy(transaction) ?? context.calls.onGroup(bodiesOf(request).info.requestUri);
+  refuseUnless(call, REFUSALS.noSuchCall);
+  call.roster.subscribe(transaction, user);
+};
+
+export function createRouter(context: ServerContext): (transaction: ServerTransaction) => void | Promise<void> {
+  const registrar = new Registrar(context);
+  const handlers = new Map<string, Handler>([
+    ['REGISTER', (_, transaction) => registrar.receive(transaction)],
+    ['INVITE', invite],
+    ['MESSAGE', message],
+    ['PUBLISH', publish],
+    ['SUBSCRIBE', subscribe],
+  ]);
+  return (transaction) => {
+    const { request } = transaction;
+    const handler = handlers.get(request.method);
+    if (!handler) return refuseStray(transaction);
+    refuseUnless(!bodiesOf(request).defects.some(({ overLimit }) => overLimit), { status: 513 });
+    refuseUnless(!bodiesOf(request).defects.some(({ expected }) => expected === 'well-formed XML'), { status: 400 });
+    return handler(context, transaction);
+  };
+}
