@@ -3,6 +3,8 @@ import type { Coordinates } from '../protocol/bodies/location.js';
 import { identityKey } from '../protocol/sip/uri.js';
 import { ALL_RIGHTS, type Right } from './rights.js';
 
+export type System = 'primary' | 'partner';
+
 export interface UserIdentity {
   /** The MCPTT ID, which goes in bodies. */
   readonly id: string;
@@ -15,6 +17,7 @@ export interface UserIdentity {
 
 export interface UserProfile extends UserIdentity {
   readonly name: string;
+  readonly system: System;
   readonly rights: ReadonlySet<Right>;
   /** The functional aliases that the user may activate. */
   readonly aliases: readonly string[];
@@ -116,6 +119,7 @@ export class Cast {
   private profile(name: string, part: UserPart, given: Partial<UserIdentity> = {}): UserProfile {
     return {
       name,
+      system: 'primary',
       id: given.id ?? this.uri(name),
       // Not the MCPTT ID, so that a device that mixes up the two is found out.
       publicId: given.publicId ?? this.uri(`${name}-ue`),

@@ -3,6 +3,7 @@ import { splitCriteria } from '../../lab/criteria.js';
 import type { ServerTransaction } from '../../network/server-transaction.js';
 import { bodiesOf } from '../../protocol/bodies/bodies.js';
 import type { McpttInfo } from '../../protocol/bodies/info-fields.js';
+import { infoPart } from '../../protocol/bodies/info.js';
 import type { ListEntry } from '../../protocol/bodies/resource-list.js';
 import { asksForRelease } from '../../protocol/mcptt.js';
 import { REFUSALS, refuseUnless } from '../../protocol/refusals.js';
@@ -52,8 +53,10 @@ export class AdhocCall extends Call {
   override async reinvited(leg: Leg, transaction: ServerTransaction): Promise<void> {
     const change = leg.user && this.requestedChange(leg.user, transaction);
     if (change) this.requireRoomFor(change.added);
+    const alias = leg.user?.verifiedAlias(bodiesOf(transaction.request).info.alias);
+    const parts = alias === undefined ? [] : [infoPart({ alias })];
     // Waiting for the ACK keeps the response ahead of its effects, also when a datagram is lost.
-    if (!(await leg.acceptAgain(transaction)) || !change || this.isReleased) return;
+    if (!(await leg.acceptAgain(transaction, { parts })) || !change || this.isReleased) return;
 
     for (const user of change.removed) {
       this.affiliated.delete(user);

@@ -80,8 +80,8 @@ export class Leg implements SessionUser {
   }
 
   /** Answers a re-INVITE, and resolves with whether the far end acknowledged that. */
-  async acceptAgain(transaction: ServerTransaction): Promise<boolean> {
-    return (await this.session?.accept(transaction)) === true && this.state === 'connected';
+  async acceptAgain(transaction: ServerTransaction, content?: Content): Promise<boolean> {
+    return (await this.session?.accept(transaction, content)) === true && this.state === 'connected';
   }
 
   invite(destination: Destination, content: Content, noAnswerMs: number): void {

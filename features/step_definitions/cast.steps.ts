@@ -1,0 +1,46 @@
+// Who each client is, and how it behaves when no step tells it what to do.
+import './parameter-types.js';
+import type { Habits } from '../../src/emulator/client.js';
+import { FeatureError } from '../../src/flows/feature-error.js';
+import type { Right } from '../../src/lab/rights.js';
+import { step } from '../../src/runner/define-step.js';
+import { aliasIn } from '../../src/runner/step-values.js';
+
+step('provisioning', '{clients} is/are authorised to {right}', (stage, clients: string[], right: Right) => {
+  const lacking = clients.find((client) => !stage.userOf(client).rights.has(right));
+  if (lacking) throw new FeatureError(`the user of ${lacking} does not have that right`);
+});
+
+step('provisioning', '{client} is not authorised to {right}', (stage, client: string, right: Right) =>
+  stage.recast(client, `no-${right}`),
+);
+
+step('provisioning', '{client} is the user {word}', (stage, client: string, name: string) =>
+  stage.recast(client, name),
+);
+
+step('provisioning', '{clients} has/have not logged in', (stage, clients: string[]) => {
+  for (const client of clients) stage.loggedOff.add(client);
+});
+
+step('provisioning', '{clients} are users of one system', (stage, clients: string[]) => {
+  if (new Set(clients.map((client) => stage.userOf(client).system)).size > 1)
+    throw new FeatureError('these clients are users of different systems');
+});
+
+const HABITS: Readonly<Record<string, Partial<Habits>>> = {
+  'decline(s) calls': { answering: 'decline' },
+  'let(s) calls ring': { answering: 'ring' },
+  'ignore(s) calls': { answering: 'ignore' },
+  'accept(s) calls': { answering: 'accept' },
+  'support(s) floor queueing': { queues: true },
+};
+
+for (const [phrase, habits] of Object.entries(HABITS))
+  step('provisioning', `{clients} ${phrase}`, (stage, clients: string[]) => {
+    for (const client of clients) Object.assign(stage.emulator.habitsOf(client), habits);
+  });
+
+step('provisioning', '{client} answers calls with the alias {word}', (stage, client: string, alias: string) => {
+  stage.emulator.habitsOf(client).answerAlias = aliasIn(stage, alias);
+});

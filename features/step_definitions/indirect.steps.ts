@@ -1,0 +1,38 @@
+// Steps inside an entity or at its user interface, and the tables.
+import './parameter-types.js';
+import type { Notice } from '../../src/emulator/client.js';
+import type { Role } from '../../src/flows/flow.js';
+import { step } from '../../src/runner/define-step.js';
+import { requireCompanions, requireNotice, requireStep, requireTableUse } from '../../src/runner/indirect-steps.js';
+import type { Rows } from '../../src/runner/step-details.js';
+
+step('companion', '{prose}, as shown by {titles}', (stage, _claim: string, titles: string[]) =>
+  requireCompanions(stage, titles),
+);
+
+step('other-step', '{prose}, as step {word} shows', (stage, _claim: string, label: string) =>
+  requireStep(stage, label),
+);
+
+step('not-observed', '{prose}, which is not observed because {prose}', (stage, _claim: string, reason: string) =>
+  stage.log.remark(`not observed: ${reason}`),
+);
+
+for (const [verb, manner] of [
+  ['tell(s)', 'must'],
+  ['may tell', 'may'],
+] as const)
+  step(
+    'upper-tester',
+    `{clients} ${verb} its/their user(s) of {notice}`,
+    (stage, clients: string[], notice: Notice) => {
+      for (const client of clients) requireNotice(stage, client, notice, manner);
+    },
+  );
+
+// The rows were read when the features were loaded, since every case needs them.
+step(
+  'provisioning',
+  'the {flow} from a {role} to a {role} has these elements',
+  (stage, flow: string, from: Role, to: Role, _rows: Rows) => requireTableUse(stage, flow, from, to),
+);

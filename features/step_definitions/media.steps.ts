@@ -1,0 +1,59 @@
+// Floor control and speech. A step that names no call is about the one that the steps before it were about.
+import './parameter-types.js';
+import type { Values } from '../../src/flows/flow.js';
+import type { FloorType } from '../../src/protocol/media/floor.js';
+import { step } from '../../src/runner/define-step.js';
+import { expectFloorMessage, operate } from '../../src/runner/floor-steps.js';
+import {
+  expectFloorHeld,
+  expectHeard,
+  expectNoMedia,
+  startTalking,
+  talk,
+  talkUnheard,
+} from '../../src/runner/media-steps.js';
+import type { Rows } from '../../src/runner/step-details.js';
+
+for (const [verb, play] of Object.entries({ talks: talk, 'starts to talk': startTalking }))
+  step(
+    'on-wire',
+    `{client} ${verb} on {call}, heard by {clients} alone`,
+    (stage, talker: string, call: string, listeners: string[]) => play(stage, talker, stage.call(call), listeners),
+  );
+
+step('on-wire', '{client} is heard by {clients} alone', (stage, talker: string, listeners: string[]) =>
+  expectHeard(stage, talker, stage.scene.story.current, listeners),
+);
+
+step('on-wire', '{client} has the floor', (stage, talker: string) =>
+  expectFloorHeld(stage, talker, stage.scene.story.current),
+);
+
+step('on-wire', '{client} speaks without the floor, heard by nobody', (stage, talker: string) =>
+  talkUnheard(stage, talker, stage.scene.story.current),
+);
+
+step('on-wire', '{clients} can no longer talk on {call}', (stage, clients: string[], call: string) =>
+  expectNoMedia(stage, clients, stage.call(call)),
+);
+
+const OPERATIONS: Readonly<Record<string, readonly [flow: string, values?: Values]>> = {
+  'presses to talk': ['floor request'],
+  'presses to talk and says nothing': ['floor request', { muted: true }],
+  'lets go': ['floor release'],
+  'lets go and asks for an acknowledgement': ['floor release', { acknowledgement: true }],
+  'asks for its place in the queue': ['floor queue position request'],
+};
+
+for (const [phrase, [flow, values]] of Object.entries(OPERATIONS))
+  step('on-wire', `{client} ${phrase}`, (stage, client: string) =>
+    operate(stage, client, stage.scene.story.current, flow, values),
+  );
+
+step(
+  'on-wire',
+  'the server sends {floor} to {clients}',
+  async (stage, type: FloorType, clients: string[], rows: Rows) => {
+    for (const client of clients) await expectFloorMessage(stage, type, client, rows);
+  },
+);

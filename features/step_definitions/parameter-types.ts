@@ -1,0 +1,27 @@
+import { defineParameterType } from '@cucumber/cucumber';
+import { NOTICES } from '../../src/emulator/client.js';
+import { ALL_RIGHTS, RIGHTS } from '../../src/lab/rights.js';
+import { FLOOR_SUBTYPES } from '../../src/protocol/media/floor.js';
+import { CALL, CLIENT, CLIENTS, PARTIES, partiesIn } from '../../src/runner/phrases.js';
+import { LABEL } from '../../src/runner/suite.js';
+
+const anyOf = (phrases: readonly string[]): RegExp => new RegExp(phrases.join('|'));
+
+const TYPES: Readonly<Record<string, readonly [RegExp, ((text: string) => unknown)?]>> = {
+  label: [LABEL],
+  client: [CLIENT],
+  clients: [CLIENTS, partiesIn],
+  parties: [PARTIES, partiesIn],
+  role: [/client|server/],
+  call: [CALL],
+  flow: [/(?!faulty )[a-z][a-z -]*?/],
+  names: [/[a-z0-9 -]+(?:, [a-z0-9 -]+)*?/],
+  right: [anyOf(Object.values(RIGHTS)), (text) => ALL_RIGHTS.find((right) => RIGHTS[right] === text)],
+  floor: [anyOf(Object.keys(FLOOR_SUBTYPES))],
+  notice: [anyOf(NOTICES)],
+  titles: [/"[^"]+"(?:(?:, | and )"[^"]+")*/, (text) => text.split('"').filter((_, index) => index % 2 === 1)],
+  prose: [/[^"]+/],
+};
+
+for (const [name, [regexp, transformer = (text: string): string => text]] of Object.entries(TYPES))
+  defineParameterType({ name, regexp, transformer, useForSnippets: false });

@@ -1,0 +1,34 @@
+import type { Action } from '../../flows/flow.js';
+import { AREAS } from '../../lab/cast.js';
+import { infoPart } from '../../protocol/bodies/info.js';
+import { XML_BODIES } from '../../protocol/bodies/kinds.js';
+import { locationPart } from '../../protocol/bodies/location.js';
+import type { AnswerMode } from '../../protocol/bodies/settings.js';
+import type { OutgoingPart } from '../../protocol/multipart.js';
+import { listOf, liveCallOf, textOf, type Performers } from './action.js';
+
+const answerModeOf = (action: Action): AnswerMode =>
+  action.values['answer mode'] === 'manual' ? 'manual' : 'automatic';
+
+export function locationParts(action: Action): OutgoingPart[] {
+  const area = AREAS.get(textOf(action, 'location') ?? '');
+  return area ? [locationPart(area)] : [];
+}
+
+export const ACCESS_ACTIONS: Performers = {
+  'registration request': (client, action) => client.access.register(textOf(action, 'token')),
+  'service authorisation request': (client, action) =>
+    client.access.publishSettings(answerModeOf(action), textOf(action, 'token') ?? client.profile.token),
+  'settings request': (client, action) => client.access.publishSettings(answerModeOf(action)),
+  'log-off request': (client) => client.access.logOff(),
+  'affiliation request': (client, action) =>
+    client.access.publishPresence('affiliation', listOf(action, 'groups') ?? []),
+  'functional alias request': (client, action) =>
+    client.access.publishPresence('alias', listOf(action, 'aliases') ?? []),
+  'location report': (client, action) => client.send('MESSAGE', { parts: locationParts(action) }),
+  'participant information request': (client, action) => {
+    const parts = [infoPart({ requestUri: textOf(action, 'group') })];
+    client.subscribe('conference', XML_BODIES.roster.type, parts, action.sessionIdentity);
+  },
+  'session refresh request': (client, action) => liveCallOf(client, action).session?.reinvite(),
+};

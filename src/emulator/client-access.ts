@@ -1,0 +1,94 @@
+// How an emulated client gets service and gives it up again (TS 24.379 7.2, 9.2.1, 9A.2.1).
+import { domainOf } from '../lab/lab.js';
+import { sendRequest, type Addressing } from '../network/outgoing-request.js';
+import { within } from '../network/timers.js';
+import { uniqueToken } from '../network/transaction-context.js';
+import { ALIAS_STATUS_REQUEST, type McpttInfo } from '../protocol/bodies/info-fields.js';
+import { infoPart } from '../protocol/bodies/info.js';
+import { XML_BODIES } from '../protocol/bodies/kinds.js';
+import { presencePart, type PresenceTopic } from '../protocol/bodies/presence.js';
+import { settingsPart, type AnswerMode } from '../protocol/bodies/settings.js';
+import { NO_EXPIRY_SECONDS } from '../protocol/mcptt.js';
+import type { OutgoingPart } from '../protocol/multipart.js';
+import type { Header } from '../protocol/sip/build.js';
+import type { EmulatedClient } from './client.js';
+
+type Publication = 'poc-settings' | PresenceTopic;
+
+const REGISTRATION_SECONDS = 3600;
+const SUBSCRIBE_WAIT_MS = 500;
+
+export class ClientAccess {
+  private readonly registration: Addressing;
+  private readonly entityTags = new Map<Publication, string | undefined>();
+  private readonly watched = new Set<PresenceTopic>();
+  private isRegistered = false;
+
+  constructor(private readonly client: EmulatedClient) {
+    this.registration = { ...client.address(client.profile.publicId), uri: `sip:${domainOf(client.psi)}` };
+  }
+
+  async register(token?: string, seconds = REGISTRATION_SECONDS): Promise<void> {
+    const { endpoint, contact, clientId } = this.client;
+    const { response } = await sendRequest(endpoint, 'REGISTER', this.registration, {
+      headers: [
+        ['Contact', contact],
+        ['Expires', seconds],
+        ['Supported', 'path'],
+      ],
+      parts: token === undefined ? [] : [infoPart({ accessToken: token, clientId })],
+    });
+    if (response?.isSuccess) this.isRegistered = seconds > 0;
+  }
+
+  /** With a token it is a service authorisation. */
+  publishSettings(answerMode: AnswerMode, accessToken?: string): Promise<void> {
+    const { clientId, profile } = this.client;
+    const info: McpttInfo = accessToken === undefined ? { requestUri: profile.id } : { accessToken };
+    return this.publish('poc-settings', [infoPart({ ...info, clientId }), settingsPart({ clientId, answerMode })]);
+  }
+
+  async publishPresence(topic: PresenceTopic, ids: readonly string[]): Promise<void> {
+    const { clientId, profile } = this.client;
+    if (!this.watched.has(topic)) {
+      this.watched.add(topic);
+      const info = { requestUri: profile.id, requestType: topic === 'alias' ? ALIAS_STATUS_REQUEST : undefined };
+      const { outcome } = this.client.subscribe('presence', XML_BODIES.presence.type, [infoPart(info)]);
+      await within(SUBSCRIBE_WAIT_MS, outcome);
+    }
+    const state = { entity: profile.id, clientId, items: ids.map((id) => ({ id })), publicationId: uniqueToken() };
+    await this.publish(topic, [infoPart({ requestUri: profile.id }), presencePart(topic, state)]);
+  }
+
+  logOff(): Promise<void> {
+    return this.publish('poc-settings', []);
+  }
+
+  /** Takes back what it has published, since a server may keep that beyond a log-off. */
+  async leaveService(): Promise<void> {
+    const topics = [...this.watched].filter((topic) => this.entityTags.has(topic));
+    await Promise.all(
+      topics.map((topic) => this.publish(topic, [infoPart({ requestUri: this.client.profile.id })], 0)),
+    );
+    if (this.entityTags.has('poc-settings')) await this.logOff();
+  }
+
+  async deregister(): Promise<void> {
+    if (this.isRegistered) await this.register(undefined, 0);
+  }
+
+  private async publish(
+    publication: Publication,
+    parts: readonly OutgoingPart[],
+    seconds = parts.length > 0 ? NO_EXPIRY_SECONDS : 0,
+  ): Promise<void> {
+    const headers: Header[] = [
+      ['Event', publication === 'poc-settings' ? publication : 'presence'],
+      ['Expires', seconds],
+      ['SIP-If-Match', this.entityTags.get(publication)],
+    ];
+    const { response } = await this.client.send('PUBLISH', { headers, parts });
+    if (response?.isSuccess && seconds > 0) this.entityTags.set(publication, response.header('sip-etag'));
+    else if (seconds === 0) this.entityTags.delete(publication);
+  }
+}

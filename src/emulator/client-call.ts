@@ -1,0 +1,176 @@
+import { IncomingInvite } from '../network/incoming-invite.js';
+import type { InviteSession, SessionUser } from '../network/invite-session.js';
+import { MediaSession } from '../network/media-session.js';
+import { OutgoingInvite } from '../network/outgoing-invite.js';
+import type { Addressing } from '../network/outgoing-request.js';
+import type { ServerTransaction } from '../network/server-transaction.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import type { McpttInfo } from '../protocol/bodies/info-fields.js';
+import { infoPart } from '../protocol/bodies/info.js';
+import type { FloorStream } from '../protocol/bodies/sdp.js';
+import { RELEASE_REASON } from '../protocol/mcptt.js';
+import type { OutgoingPart } from '../protocol/multipart.js';
+import { warningHeader, type Refusal } from '../protocol/refusals.js';
+import type { Content } from '../protocol/sip/build.js';
+import type { SipMessage } from '../protocol/sip/message.js';
+import { parseUnsigned } from '../protocol/sip/syntax.js';
+import type { EmulatedClient } from './client.js';
+import { FloorParticipant, type FloorUser } from './floor-participant.js';
+
+export interface Dialling {
+  readonly addressing: Addressing;
+  readonly info: McpttInfo;
+  readonly content?: Content;
+  readonly asksForFloor?: boolean;
+  readonly hasNoOffer?: boolean;
+  readonly isAnonymous?: boolean;
+}
+
+const WANTED_PRIORITY = '9';
+
+/** One call of an emulated client. Its media ports stay open after the call, to show what still comes to them. */
+export class ClientCall implements SessionUser, FloorUser {
+  readonly media: MediaSession;
+  readonly floor: FloorParticipant;
+  /** As the INVITE had it. */
+  info: McpttInfo = {};
+  group?: string;
+  /** The session identity. */
+  focus?: string;
+  session?: InviteSession;
+  isOver = false;
+  private dialling?: Dialling;
+  private outgoing?: OutgoingInvite;
+  private incoming?: IncomingInvite;
+
+  constructor(
+    private readonly client: EmulatedClient,
+    readonly callId: string,
+  ) {
+    this.media = new MediaSession(client.mediaNetwork, {
+      signallingHost: client.path.hop.host,
+      floorParams: (offered) => this.floorParams(offered),
+    });
+    this.floor = new FloorParticipant(this.media, this);
+    client.calls.push(this);
+  }
+
+  get contact(): string {
+    return this.client.contact;
+  }
+
+  get isCaller(): boolean {
+    return this.dialling !== undefined;
+  }
+
+  get isBroadcast(): boolean {
+    return this.info.broadcast === true;
+  }
+
+  get isRinging(): boolean {
+    return this.incoming?.isOpen === true;
+  }
+
+  dial(dialling: Dialling): void {
+    const { addressing, info, content = {} } = dialling;
+    this.dialling = dialling;
+    this.info = info;
+    this.group = info.requestUri;
+    if (dialling.asksForFloor) this.floor.expectGrant();
+    const headers = [
+      ...(dialling.isAnonymous ? this.client.anonymousHeaders : this.client.serviceHeaders),
+      ...(content.headers ?? []),
+    ];
+    const parts = [infoPart({ ...info, clientId: this.client.clientId }), ...(content.parts ?? [])];
+    this.outgoing = new OutgoingInvite(this.client.endpoint, addressing, { headers, parts }, this, {
+      onAccepted: (session, response) => {
+        this.session = session;
+        this.focus = response.contact?.uri;
+        this.group = bodiesOf(response).info.callingGroup ?? this.group;
+        const params = this.media.remote?.floor?.params;
+        const ssrc = parseUnsigned(params?.get('mc_ssrc'));
+        if (params?.has('mc_granted')) this.floor.takeGrant(ssrc === undefined ? undefined : ssrc >>> 0);
+        else this.floor.awaitGrant();
+      },
+    });
+    void this.outgoing.outcome.then(() => (this.isOver ||= !this.session));
+  }
+
+  receive(transaction: ServerTransaction): void {
+    this.incoming = new IncomingInvite(this.client.endpoint, transaction);
+    this.incoming.onAbandoned = () => this.onEnded();
+    this.info = bodiesOf(transaction.request).info;
+    this.group = this.info.callingGroup;
+    this.focus = transaction.request.contact?.uri;
+  }
+
+  ring(): void {
+    this.incoming?.progress(180, this.contact, { headers: [['Require', 'timer']] });
+  }
+
+  answer(alias?: string): void {
+    if (!this.isRinging) return;
+    const content = { headers: this.client.identityHeaders, parts: alias ? [infoPart({ alias })] : [] };
+    this.session = this.incoming?.accept(this, content, 'uas')?.session;
+    this.isOver = !this.session;
+  }
+
+  refuse(refusal: Refusal): void {
+    if (!this.isRinging) return;
+    this.incoming?.reject(refusal.status, { headers: [warningHeader(refusal, 'client')] });
+    this.isOver = true;
+  }
+
+  /** By BYE, CANCEL or a refusal, as the state needs. */
+  async leave(content: Content = {}): Promise<void> {
+    if (this.session) {
+      await this.session.bye({
+        headers: [...this.client.identityHeaders, ...(content.headers ?? [])],
+        parts: content.parts,
+      });
+    } else if (this.outgoing) {
+      this.outgoing.cancel();
+      await this.outgoing.outcome;
+    } else this.refuse({ status: 480 });
+  }
+
+  /** Asks to end the call for everyone. */
+  release(parts?: readonly OutgoingPart[]): Promise<void> {
+    return this.leave({ headers: [['Reason', RELEASE_REASON]], parts });
+  }
+
+  describeMedia(request?: SipMessage): OutgoingPart | undefined {
+    return this.dialling?.hasNoOffer && !request ? undefined : this.media.describe(request);
+  }
+
+  onAnswer(message: SipMessage): void {
+    this.media.takeAnswer(message);
+  }
+
+  onEnded(bye?: SipMessage): void {
+    this.isOver = true;
+    this.floor.close();
+    if (bye) this.client.notices.add('the end of the call');
+    if (bye && bodiesOf(bye).info.mergedInto) this.client.notices.add('the merge');
+  }
+
+  /** TS 24.380 6.2.4.6.4 */
+  onBurstOver(): void {
+    if (this.isBroadcast && this.isCaller) void this.release();
+  }
+
+  close(): void {
+    this.floor.close();
+    this.media.close();
+  }
+
+  private floorParams(offered: FloorStream['params'] | undefined): FloorStream['params'] {
+    const params = new Map<string, string>();
+    const priority = offered ? offered.get('mc_priority') : WANTED_PRIORITY;
+    if (this.client.habits.queues && (offered?.has('mc_queueing') ?? true)) params.set('mc_queueing', '');
+    if (priority) params.set('mc_priority', priority);
+    if (!offered && !this.session && this.dialling?.asksForFloor)
+      params.set('mc_granted', '').set('mc_implicit_request', '');
+    return params;
+  }
+}

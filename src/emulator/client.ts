@@ -1,0 +1,143 @@
+import { randomUUID } from 'node:crypto';
+import type { UserProfile } from '../lab/cast.js';
+import type { Lab, ServerSite } from '../lab/lab.js';
+import { uriOfHop } from '../network/address.js';
+import { refuseStray, SipEndpoint } from '../network/endpoint.js';
+import type { MediaNetwork } from '../network/media-session.js';
+import { newAddressing, sendRequest, type Addressing, type Outcome, type Path } from '../network/outgoing-request.js';
+import type { ServerTransaction } from '../network/server-transaction.js';
+import { SetupError } from '../network/setup-error.js';
+import { Subscriber } from '../network/subscriber.js';
+import type { Transport } from '../network/transport.js';
+import { ACCEPT_CONTACT, CONTACT_TAGS, ICSI, NO_EXPIRY_SECONDS } from '../protocol/mcptt.js';
+import type { OutgoingPart } from '../protocol/multipart.js';
+import { REFUSALS } from '../protocol/refusals.js';
+import type { Content, Header } from '../protocol/sip/build.js';
+import { ClientAccess } from './client-access.js';
+import { ClientCall } from './client-call.js';
+
+/** How a client behaves until a step tells it what to do. */
+export interface Habits {
+  answering: 'accept' | 'decline' | 'ring' | 'ignore';
+  answerAlias?: string;
+  queues: boolean;
+}
+
+export const NOTICES = ['the incoming call', 'the end of the call', 'the merge'] as const;
+export type Notice = (typeof NOTICES)[number];
+
+export interface ClientOptions {
+  readonly lab: Lab;
+  readonly site: ServerSite;
+  readonly profile: UserProfile;
+  readonly habits: Habits;
+  readonly transport: Transport;
+  readonly media: MediaNetwork;
+  readonly onFault: (error: unknown) => void;
+}
+
+export const ANONYMOUS = 'sip:anonymous@anonymous.invalid';
+const MOST_CALLS = 32;
+
+export function pathTo({ address, outboundProxy }: ServerSite): Path {
+  const routes = outboundProxy ? [outboundProxy, address].map((hop) => `<${uriOfHop(hop)};lr>`) : [];
+  return { hop: outboundProxy ?? address, routes };
+}
+
+/** An MCPTT client that talks to its server through sockets alone. */
+export class EmulatedClient {
+  readonly endpoint: SipEndpoint;
+  readonly profile: UserProfile;
+  readonly habits: Habits;
+  readonly mediaNetwork: MediaNetwork;
+  readonly psi: string;
+  readonly path: Path;
+  readonly contact: string;
+  readonly clientId = `urn:uuid:${randomUUID()}`;
+  readonly access: ClientAccess;
+  readonly calls: ClientCall[] = [];
+  readonly subscriptions: Subscriber[] = [];
+  /** What it has shown its user. */
+  readonly notices = new Set<Notice>();
+  /** Behind no IMS core, a lab may have the client assert what the core would. */
+  private readonly prefix: 'P-Preferred' | 'P-Asserted';
+
+  constructor({ lab, site, profile, habits, transport, media, onFault }: ClientOptions) {
+    const advertised = { host: lab.local.advertisedHost };
+    this.endpoint = new SipEndpoint({ transport, sipTimers: lab.sipTimers, advertised, credentials: profile, onFault });
+    this.profile = profile;
+    this.habits = habits;
+    this.mediaNetwork = media;
+    this.psi = site.psi;
+    this.path = pathTo(site);
+    this.prefix = lab.identityHeaders === 'asserted' ? 'P-Asserted' : 'P-Preferred';
+    this.contact = `<${this.endpoint.contactUri(this.path.hop.transport, profile.name)}>${CONTACT_TAGS}`;
+    this.access = new ClientAccess(this);
+    this.endpoint.onRequest = (transaction) => this.receive(transaction);
+  }
+
+  get identityHeaders(): Header[] {
+    return [[`${this.prefix}-Identity`, `<${this.profile.publicId}>`]];
+  }
+
+  /** For a request that does not say who sends it. */
+  get anonymousHeaders(): Header[] {
+    return [[`${this.prefix}-Service`, ICSI], ...ACCEPT_CONTACT];
+  }
+
+  get serviceHeaders(): Header[] {
+    return [...this.identityHeaders, ...this.anonymousHeaders];
+  }
+
+  address(to = this.psi, from = this.profile.publicId): Addressing {
+    return newAddressing({ from, to }, this.path);
+  }
+
+  send(method: string, { headers = [], parts }: Content): Promise<Outcome> {
+    return sendRequest(this.endpoint, method, this.address(), { headers: [...this.serviceHeaders, ...headers], parts });
+  }
+
+  sendAnonymously(method: string, { parts }: Content): Promise<Outcome> {
+    return sendRequest(this.endpoint, method, this.address(this.psi, ANONYMOUS), {
+      headers: this.anonymousHeaders,
+      parts,
+    });
+  }
+
+  subscribe(event: string, accept: string, parts: readonly OutgoingPart[], to?: string): Subscriber {
+    const headers: Header[] = [...this.serviceHeaders, ['Contact', this.contact], ['Event', event], ['Accept', accept]];
+    const request = { content: { headers, parts }, expiresSeconds: NO_EXPIRY_SECONDS };
+    const subscriber = new Subscriber(this.endpoint, this.address(to), request);
+    this.subscriptions.push(subscriber);
+    return subscriber;
+  }
+
+  async close(): Promise<void> {
+    for (const call of this.calls) call.close();
+    await this.endpoint.close();
+  }
+
+  private receive(transaction: ServerTransaction): void {
+    const { method } = transaction.request;
+    if (method === 'MESSAGE') transaction.respond(200);
+    else if (method !== 'INVITE') refuseStray(transaction);
+    else if (this.calls.length >= MOST_CALLS) transaction.respond(486);
+    else this.receiveCall(transaction);
+  }
+
+  private receiveCall(transaction: ServerTransaction): void {
+    let call: ClientCall;
+    try {
+      call = new ClientCall(this, transaction.request.callId);
+    } catch (error) {
+      transaction.respond(error instanceof SetupError ? 503 : 500);
+      throw error;
+    }
+    call.receive(transaction);
+    this.notices.add('the incoming call');
+    const { answering, answerAlias } = this.habits;
+    if (answering === 'accept') call.answer(answerAlias);
+    else if (answering === 'decline') call.refuse(REFUSALS.declined);
+    else if (answering === 'ring') call.ring();
+  }
+}

@@ -1,0 +1,127 @@
+// A client's floor participant (TS 24.380 6.2.4), with a microphone that speaks noise.
+import { randomBytes, randomInt } from 'node:crypto';
+import type { MediaSession } from '../network/media-session.js';
+import { Timers, type Timer } from '../network/timers.js';
+import { INDICATORS, NOT_QUEUED, SOURCES } from '../protocol/media/floor-fields.js';
+import { acknowledgement, type FloorMessage } from '../protocol/media/floor.js';
+import { FRAME_BYTES, FRAME_MS, FRAME_TICKS, speechPayload } from '../protocol/media/rtp.js';
+import { parseUnsigned } from '../protocol/sip/syntax.js';
+
+type State = 'has no permission' | 'pending Request' | 'queued' | 'has permission' | 'pending Release';
+
+/** T100 and T101, with their counters C100 and C101. */
+const REPEAT_MS = 1000;
+const MOST_SENDS = 3;
+
+export interface FloorUser {
+  readonly isBroadcast: boolean;
+  /** The user let go, and the server has confirmed it. */
+  onBurstOver(): void;
+}
+
+export class FloorParticipant {
+  state: State = 'has no permission';
+  /** Holds the floor without sending media. */
+  isMuted = false;
+  private readonly timers = new Timers();
+  private repetition?: Timer;
+  private speech?: Timer;
+  private ssrc = randomInt(2 ** 32);
+  private sequence = randomInt(2 ** 15);
+  private timestamp = randomInt(2 ** 31);
+  private hasLetGo = false;
+
+  constructor(
+    private readonly media: MediaSession,
+    private readonly user: FloorUser,
+  ) {
+    media.onFloor = (message) => this.receive(message);
+  }
+
+  /** Without a priority, it asks for the highest that was negotiated. */
+  press(priority = parseUnsigned(this.media.remote?.floor?.params.get('mc_priority'))): void {
+    this.hasLetGo = false;
+    this.insist('pending Request', { type: 'Floor Request', fields: { priority, indicator: this.indicator } });
+  }
+
+  /** The INVITE has asked for the floor already. */
+  expectGrant(): void {
+    this.state = 'pending Request';
+  }
+
+  /** The call is set up: an implicit request that is still open is repeated on T101. */
+  awaitGrant(): void {
+    if (this.state === 'pending Request') this.repetition = this.timers.after(REPEAT_MS, () => this.press());
+  }
+
+  /** For `mc_granted` in an answer. */
+  takeGrant(ssrc: number | undefined): void {
+    if (this.state === 'pending Request') this.receive({ type: 'Floor Granted', fields: { grantedSsrc: ssrc } });
+  }
+
+  letGo(options: { readonly wantsAck?: boolean } = {}): void {
+    this.hasLetGo = this.state === 'has permission';
+    this.release(options.wantsAck);
+  }
+
+  askPosition(): void {
+    this.media.sendFloor({ type: 'Floor Queue Position Request', fields: {} });
+  }
+
+  /** One packet, with or without permission. */
+  speak(isFirst = false): void {
+    const payload = speechPayload(randomBytes(FRAME_BYTES), this.media.codec.formatParameters);
+    const timestamp = (this.timestamp += FRAME_TICKS);
+    this.media.sendSpeech({ isMarked: isFirst, sequence: ++this.sequence, timestamp, ssrc: this.ssrc, payload });
+  }
+
+  close(): void {
+    this.enter('has no permission');
+    this.timers.close();
+  }
+
+  private get indicator(): number {
+    return this.user.isBroadcast ? INDICATORS.broadcast : INDICATORS.normal;
+  }
+
+  private enter(state: State): void {
+    this.state = state;
+    this.repetition?.cancel();
+    this.speech?.cancel();
+    if (state !== 'has permission' || this.isMuted) return;
+    this.speech = this.timers.every(FRAME_MS, () => this.speak());
+    this.speak(true);
+  }
+
+  private release(wantsAck?: boolean): void {
+    this.insist('pending Release', { type: 'Floor Release', wantsAck, fields: { indicator: this.indicator } });
+  }
+
+  private insist(state: State, message: FloorMessage): void {
+    this.enter(state);
+    let sends = 1;
+    this.repetition = this.timers.every(REPEAT_MS, () =>
+      sends++ < MOST_SENDS ? this.media.sendFloor(message) : this.enter('has no permission'),
+    );
+    this.media.sendFloor(message);
+  }
+
+  private receive(message: FloorMessage): void {
+    const { type, fields, wantsAck } = message;
+    const isAsking = this.state === 'pending Request' || this.state === 'queued';
+    if (wantsAck) this.media.sendFloor(acknowledgement(message, SOURCES.participant));
+    if (type === 'Floor Granted' && isAsking) {
+      this.ssrc = fields.grantedSsrc ?? this.ssrc;
+      this.enter('has permission');
+    } else if (type === 'Floor Queue Position Info' && isAsking) {
+      this.enter(fields.queue?.position === NOT_QUEUED ? 'has no permission' : 'queued');
+    } else if (type === 'Floor Deny' && isAsking) {
+      this.enter('has no permission');
+    } else if (type === 'Floor Revoke' && !isAsking) {
+      this.release();
+    } else if ((type === 'Floor Idle' || type === 'Floor Taken') && this.state === 'pending Release') {
+      this.enter('has no permission');
+      if (this.hasLetGo) this.user.onBurstOver();
+    }
+  }
+}

@@ -1,0 +1,96 @@
+// The flows by which a client gets service, before any call.
+import { bodiesOf } from '../../protocol/bodies/bodies.js';
+import type { PresenceTopic } from '../../protocol/bodies/presence.js';
+import type { SipMessage } from '../../protocol/sip/message.js';
+import type { Flow } from '../flow.js';
+import { holds, IMPLIED_CLIENT, inBodies, inInfo, LOCATION, mustHold } from '../placements.js';
+import { CLIENT_ID, SERVICE_HEADER } from '../rules.js';
+import { stage3, UP, withResponse } from './common.js';
+
+const TOKEN = inInfo('secret', 'accessToken');
+const ANSWER_MODE = inBodies('text', 'poc-settings answer-mode', ({ settings }) => settings?.answerMode);
+const requester = mustHold(IMPLIED_CLIENT, 'the client');
+
+const hasToken = (message: SipMessage): boolean => bodiesOf(message).info.accessToken !== undefined;
+const isSettings = (message: SipMessage): boolean => message.event === 'poc-settings' && message.expiresSeconds !== 0;
+
+const publish = { ...UP, method: 'PUBLISH', form: 'request' } as const;
+
+function presenceRequest(name: string, clause: string, topic: PresenceTopic, element: 'groups' | 'aliases'): Flow[] {
+  const wanted = inBodies(element, 'pidf body', ({ presence }) => presence?.[topic].items.map(({ id }) => id));
+  return withResponse({
+    name,
+    ...publish,
+    ...stage3(clause),
+    carrier: 'PUBLISH of presence',
+    marks: (message) => bodiesOf(message).presence?.[topic].publicationId !== undefined,
+    elements: { requester, user: mustHold(inInfo('user', 'requestUri'), 'the client'), [element]: holds(wanted) },
+    rules: [SERVICE_HEADER],
+  });
+}
+
+export const ACCESS_FLOWS: readonly Flow[] = [
+  ...withResponse({
+    name: 'registration request',
+    ...UP,
+    ...stage3('7.2.1'),
+    carrier: 'REGISTER',
+    method: 'REGISTER',
+    form: 'request',
+    elements: { requester, token: holds(TOKEN) },
+  }),
+  ...withResponse({
+    name: 'service authorisation request',
+    ...publish,
+    ...stage3('7.2.2'),
+    carrier: 'PUBLISH of poc-settings with a token',
+    marks: (message) => isSettings(message) && hasToken(message),
+    elements: { requester, token: mustHold(TOKEN), 'answer mode': holds(ANSWER_MODE) },
+    rules: [SERVICE_HEADER, CLIENT_ID],
+  }),
+  ...withResponse({
+    name: 'settings request',
+    ...publish,
+    ...stage3('7.2.3'),
+    carrier: 'PUBLISH of poc-settings',
+    marks: (message) => isSettings(message) && !hasToken(message),
+    elements: {
+      requester,
+      user: mustHold(inInfo('user', 'requestUri'), 'the client'),
+      'answer mode': holds(ANSWER_MODE),
+    },
+    rules: [SERVICE_HEADER, CLIENT_ID],
+  }),
+  ...withResponse({
+    name: 'log-off request',
+    ...publish,
+    ...stage3('7.2.1A'),
+    carrier: 'PUBLISH of poc-settings with Expires 0',
+    marks: (message) => message.event === 'poc-settings' && message.expiresSeconds === 0,
+    elements: { requester },
+  }),
+  ...presenceRequest('affiliation request', '9.2.1.2', 'affiliation', 'groups'),
+  ...presenceRequest('functional alias request', '9A.2.1.2', 'alias', 'aliases'),
+  ...withResponse({
+    name: 'location report',
+    ...UP,
+    ...stage3('13.3.4'),
+    carrier: 'MESSAGE with a location body',
+    method: 'MESSAGE',
+    form: 'request',
+    marks: (message) => bodiesOf(message).location !== undefined,
+    elements: { requester, location: mustHold(LOCATION) },
+  }),
+  ...withResponse({
+    name: 'participant information request',
+    ...UP,
+    ...stage3('10.1.3.2'),
+    carrier: 'SUBSCRIBE to conference',
+    method: 'SUBSCRIBE',
+    form: 'request',
+    effect: 'concerns',
+    marks: (message) => message.event === 'conference',
+    elements: { requester, group: mustHold(inInfo('group', 'requestUri'), 'the group') },
+    rules: [SERVICE_HEADER],
+  }),
+];

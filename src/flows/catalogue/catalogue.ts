@@ -1,0 +1,19 @@
+import { nearest } from '../../protocol/text.js';
+import { FeatureError } from '../feature-error.js';
+import type { Flow, Role } from '../flow.js';
+import { ACCESS_FLOWS } from './access.js';
+import { ADHOC_FLOWS } from './adhoc.js';
+import { SESSION_FLOWS } from './session.js';
+
+export const FLOWS: readonly Flow[] = [...ACCESS_FLOWS, ...SESSION_FLOWS, ...ADHOC_FLOWS];
+
+export function findFlow(name: string, from: Role, to: Role): Flow {
+  const possible = FLOWS.filter((flow) => flow.from === from && flow.to === to);
+  const flow = possible.find((each) => each.name === name);
+  if (flow) return flow;
+  const likely = nearest(
+    name,
+    possible.map((each) => each.name),
+  );
+  throw new FeatureError(`a ${from} sends no "${name}" to a ${to}; did you mean "${likely}"?`);
+}

@@ -1,0 +1,28 @@
+// The flows that every kind of call shares.
+import type { Flow } from '../flow.js';
+import { DOWN, UP, withResponse } from './common.js';
+
+const cancel = {
+  name: 'call cancel request',
+  clause: 'RFC 3261 9.1',
+  carrier: 'CANCEL',
+  method: 'CANCEL',
+  form: 'request in dialog',
+  effect: 'ends leg',
+  elements: {},
+} as const;
+
+export const SESSION_FLOWS: readonly Flow[] = [
+  ...withResponse({ ...cancel, ...UP }),
+  ...withResponse({ ...cancel, ...DOWN }),
+  ...withResponse({
+    name: 'session refresh request',
+    ...UP,
+    clause: 'RFC 4028 7.4',
+    carrier: 're-INVITE',
+    method: 'INVITE',
+    form: 'request in dialog',
+    effect: 'concerns',
+    elements: {},
+  }),
+];

@@ -1,0 +1,119 @@
+// An information flow of TS 23.379, and where this project finds it on the wire. Its table lives in the features.
+import type { Cast } from '../lab/cast.js';
+import type { BINDINGS } from '../lab/schema.js';
+import type { Party } from '../network/trace.js';
+import type { SipMessage } from '../protocol/sip/message.js';
+import type { Sighting } from './conversation.js';
+
+export type Role = 'client' | 'server';
+export type Binding = (typeof BINDINGS)[number];
+
+export const SERVER: Party = 'server';
+
+export function roleOf(party: Party): Role {
+  return party.startsWith('client') ? 'client' : 'server';
+}
+
+export type Value = string | number | true | readonly string[];
+export type Values = Readonly<Partial<Record<string, Value>>>;
+
+export type ValueType =
+  | 'user'
+  | 'users'
+  | 'group'
+  | 'groups'
+  | 'alias'
+  | 'aliases'
+  | 'flag'
+  | 'criteria'
+  | 'area'
+  | 'number'
+  | 'text'
+  | 'secret'
+  | 'media'
+  | 'result';
+
+export interface Reading {
+  /** Undefined if absent. A flag that is false counts as absent. */
+  readonly value: Value | undefined;
+  readonly where: string;
+  readonly carriage: 'on-wire' | 'implied';
+}
+
+export interface Placement {
+  readonly type: ValueType;
+  /** Not encoded in the standard binding. */
+  readonly isExtension?: true;
+  read(sighting: Sighting, cast: Cast): Reading;
+}
+
+/** What an element has to hold when the step names no value. */
+export type UsualValue =
+  | 'the client'
+  | 'a requester'
+  | 'an alias of the client'
+  | 'an alias of a requester'
+  | 'the group'
+  | 'as requested'
+  | 'anything';
+
+export interface FlowElement extends Placement {
+  readonly usual: UsualValue;
+  /** Only for supporting flows; a table in the features decides it for the others. */
+  readonly isMandatory?: true;
+  /** A refusal does not have it. */
+  readonly needsSuccess?: true;
+}
+
+/** How far a stage 3 fact can be trusted. A weak one gives a warning, never a failure. */
+export const BASES = {
+  text: { description: 'read in the 3GPP text', isWeak: false },
+  digest: { description: 'third-party digests of the clause', isWeak: false },
+  implementations: { description: 'seen in implementations only', isWeak: true },
+  rfc: { description: 'read in the RFC', isWeak: false },
+} as const;
+
+/** What stage 3 asks of a message beyond the flow's elements. */
+export interface Rule {
+  readonly clause: string;
+  readonly basis: keyof typeof BASES;
+  readonly element: string;
+  readonly expected: string;
+  /** What the message has instead, or undefined if it keeps the rule. */
+  breach(message: SipMessage): string | undefined;
+}
+
+export interface Flow {
+  readonly name: string;
+  readonly from: Role;
+  readonly to: Role;
+  /** For a supporting flow, which has no table in the change requests: the stage 3 clause that it follows. */
+  readonly clause?: string;
+  /** In a report's words: `BYE with a Reason`. */
+  readonly carrier: string;
+  readonly method: string;
+  readonly form: 'request' | 'request in dialog' | 'progress' | 'final response';
+  /** For a response, the requests that it answers. One in the form of a request gives way to their refusal. */
+  readonly answers?: readonly string[];
+  /** What it does to a call: a flow without an effect is not about a call at all. */
+  readonly effect?: 'opens' | 'concerns' | 'ends leg';
+  /** A client sends it without its user doing anything. */
+  readonly isAutomatic?: true;
+  /** Tells it from other flows with the same method. */
+  marks?(message: SipMessage): boolean;
+  /** By the names that the features use. */
+  readonly elements: Readonly<Record<string, FlowElement>>;
+  readonly rules?: readonly Rule[];
+}
+
+/** Something that a client's user does: the sending of one flow. */
+export interface Action {
+  readonly flow: string;
+  readonly values: Values;
+  /** Elements to leave out, though the client would add them by itself. */
+  readonly omitted: readonly string[];
+  /** The SIP Call-ID of the leg that it is about. */
+  readonly callId?: string;
+  /** Where a request goes that is about a call, yet outside its dialog. */
+  readonly sessionIdentity?: string;
+}

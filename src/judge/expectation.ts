@@ -1,0 +1,138 @@
+// What a step expects of one message.
+import type { Circumstance } from '../flows/conditions.js';
+import type { Conversation, Sighting } from '../flows/conversation.js';
+import { roleOf, type Binding, type Flow, type FlowElement, type Values } from '../flows/flow.js';
+import type { Tables } from '../flows/tables.js';
+import type { Cast, UserProfile } from '../lab/cast.js';
+import type { Party } from '../network/trace.js';
+import { reportedPresence } from './notifications.js';
+import type { OpenRequest, Story, StoryCall } from './story.js';
+import type { Expected } from './values.js';
+
+/** Everything that the judge may look at. It never sees inside an entity. */
+export interface Scene {
+  readonly conversation: Conversation;
+  readonly story: Story;
+  readonly tables: Tables;
+  readonly cast: Cast;
+  readonly binding: Binding;
+  /** Which user each client is. */
+  readonly users: ReadonlyMap<Party, UserProfile>;
+}
+
+export interface ExpectedRefusal {
+  readonly statuses: readonly number[];
+  /** Any one will do; none listed, none is needed. */
+  readonly warnings: readonly number[];
+  /** Stage 3 fixes no code here, so another one is only a warning. */
+  readonly isUsual: boolean;
+}
+
+/** A step's data table, read. */
+export interface StepDetails {
+  readonly values: Values;
+  readonly present: readonly string[];
+  readonly absent: readonly string[];
+  readonly omitted: readonly string[];
+  readonly callName?: string;
+  readonly refusal?: ExpectedRefusal;
+  /** The message of an earlier step, which this one must follow. */
+  readonly after?: { readonly label: string; readonly sighting: Sighting; readonly byAtLeastMs: number };
+}
+
+export interface Expectation extends StepDetails {
+  readonly flow: Flow;
+  readonly from: Party;
+  readonly to: Party;
+  readonly call?: StoryCall;
+  readonly request?: OpenRequest;
+  readonly sinceFrame: number;
+}
+
+export function groupElementOf({ elements }: Flow): string | undefined {
+  return Object.keys(elements).find((meaning) => elements[meaning]?.usual === 'the group');
+}
+
+export function expectMessage({ story }: Scene, flow: Flow, from: Party, to: Party, details: StepDetails): Expectation {
+  const group = details.values[groupElementOf(flow) ?? ''];
+  const chosen = details.callName === undefined ? story.onGroup(group) : story.named(details.callName);
+  const request = story.requestFor(flow, from, to, chosen);
+  const usual = flow.form === 'request' ? story.current : story.callBetween(from, to);
+  const isAboutNoCall = flow.effect === undefined || (group !== undefined && !chosen);
+  const call =
+    flow.effect === 'opens'
+      ? story.open(details.callName)
+      : flow.answers
+        ? request?.call
+        : isAboutNoCall
+          ? undefined
+          : (chosen ?? usual);
+  return { ...details, flow, from, to, call, request, sinceFrame: story.stimulusFrame };
+}
+
+const clientIn = ({ from, to }: Expectation): Party => (roleOf(from) === 'client' ? from : to);
+
+function usualValue(scene: Scene, expectation: Expectation, meaning: string, { usual }: FlowElement): Expected {
+  const { call, request } = expectation;
+  const idsOf = (parties: Iterable<Party>): string[] =>
+    [...parties].flatMap((party) => scene.users.get(party)?.id ?? []);
+  const aliasesOf = (parties: Iterable<Party>): string[] =>
+    [...parties].flatMap((party) => reportedPresence(scene.conversation, party, 'alias') ?? []);
+  switch (usual) {
+    case 'the client':
+      return { oneOf: idsOf([clientIn(expectation)]) };
+    case 'a requester':
+      return { oneOf: idsOf(call?.requesters ?? []) };
+    case 'an alias of the client':
+      return { oneOf: aliasesOf([clientIn(expectation)]) };
+    case 'an alias of a requester':
+      return { oneOf: aliasesOf(call?.requesters ?? []) };
+    case 'the group': {
+      const group = call?.group ?? request?.values[meaning];
+      const others = scene.story.calls.flatMap((other) => (other.isLive && other.group) || []);
+      return group === undefined ? { noneOf: others } : { oneOf: [group] };
+    }
+    case 'as requested': {
+      const fact = call?.facts.get(meaning);
+      return { oneOf: fact === undefined ? [] : [fact] };
+    }
+    case 'anything':
+      return {};
+  }
+}
+
+export function expectedResult({ values, refusal }: Expectation): string {
+  return String(values.result ?? (refusal ? 'failure' : 'success'));
+}
+
+export function expectedElements(scene: Scene, expectation: Expectation): Map<string, Expected> {
+  const { flow, values, present, absent } = expectation;
+  const expectedOf = (meaning: string, element: FlowElement): Expected => {
+    const value = meaning === 'result' ? expectedResult(expectation) : values[meaning];
+    if (absent.includes(meaning)) return { oneOf: [] };
+    if (value !== undefined) return { oneOf: [value], isRequired: true };
+    return { ...usualValue(scene, expectation, meaning, element), isRequired: present.includes(meaning) };
+  };
+  return new Map(Object.entries(flow.elements).map(([meaning, element]) => [meaning, expectedOf(meaning, element)]));
+}
+
+export function circumstancesOf({ users }: Scene, { call, to }: Expectation): Set<Circumstance> {
+  const truths: Record<Circumstance, boolean | undefined> = {
+    'the call was merged': call?.facts.has('merged into'),
+    'the call has criteria': call?.facts.has('criteria'),
+    'the recipient may modify the call': users.get(to)?.rights.has('modify'),
+    'the caller asked for the floor': call?.facts.has('floor request'),
+  };
+  return new Set((Object.keys(truths) as Circumstance[]).filter((circumstance) => truths[circumstance]));
+}
+
+/** Notes what a user asks for, since the messages that it causes have to repeat it. */
+export function noteRequest({ story }: Scene, { flow, from, call, values }: Expectation): void {
+  if (!call || flow.answers || flow.effect === 'ends leg' || flow.method === 'SUBSCRIBE') return;
+  story.current = call;
+  call.requesters.add(from);
+  for (const [meaning, value] of Object.entries(values)) if (value !== undefined) call.facts.set(meaning, value);
+  const group = values[groupElementOf(flow) ?? ''];
+  if (typeof group === 'string') call.group ??= group;
+  if (call.group !== undefined) story.onGroup(values['merged group'])?.facts.set('merged into', call.group);
+}

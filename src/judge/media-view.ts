@@ -1,0 +1,86 @@
+// The floor control and speech of one client's leg, picked out of the trace by the ports in its SDP.
+import type { Leg } from '../flows/conversation.js';
+import type { Party, TraceEvent } from '../network/trace.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import type { Sdp } from '../protocol/bodies/sdp.js';
+import { readFloor, type FloorMessage, type FloorType } from '../protocol/media/floor.js';
+import { readRtp, speechKey } from '../protocol/media/rtp.js';
+
+export interface FloorSighting extends FloorMessage {
+  readonly event: TraceEvent;
+}
+
+const STATE_MESSAGES: readonly FloorType[] = [
+  'Floor Granted',
+  'Floor Taken',
+  'Floor Idle',
+  'Floor Revoke',
+  'Floor Release',
+];
+
+export function speechKeyOf({ protocol, bytes }: TraceEvent): string | undefined {
+  const packet = protocol === 'rtp' ? readRtp(bytes) : undefined;
+  return packet && speechKey(packet.payload);
+}
+
+export class MediaView {
+  /** The server at the other end. */
+  readonly peer: Party;
+  private readonly own?: Sdp;
+  private readonly peers?: Sdp;
+
+  constructor(
+    private readonly events: readonly TraceEvent[],
+    readonly client: Party,
+    { setup }: Leg,
+  ) {
+    const [offer, answer] = [setup.request, setup.final].map((sighting) => sighting && bodiesOf(sighting.message).sdp);
+    [this.own, this.peers, this.peer] = setup.from === client ? [offer, answer, setup.to] : [answer, offer, setup.from];
+  }
+
+  /** Both ways. */
+  get floorMessages(): FloorSighting[] {
+    return this.events
+      .filter((event) => event.protocol === 'floor' && this.isOnPort(event, this.own?.floor?.port))
+      .flatMap((event) => readFloor(event.bytes).messages.map((message) => ({ ...message, event })));
+  }
+
+  /** The latest message that says who has the floor. */
+  get floorState(): FloorSighting | undefined {
+    return this.floorMessages.findLast(({ type }) => STATE_MESSAGES.includes(type));
+  }
+
+  /** Some servers grant an implicit request in the SDP answer alone. */
+  get holdsFloor(): boolean {
+    const hasGivenUp = this.floorMessages.some(({ type }) => type === 'Floor Release' || type === 'Floor Revoke');
+    return (
+      this.floorState?.type === 'Floor Granted' || (!hasGivenUp && this.peers?.floor?.params.has('mc_granted') === true)
+    );
+  }
+
+  spokenBetween(afterFrame: number, lastFrame = Infinity): Set<string> {
+    const spoken = this.events.filter(
+      ({ from, frame }) => from === this.client && frame > afterFrame && frame <= lastFrame,
+    );
+    return new Set(spoken.flatMap((event) => (this.isSpeech(event) && speechKeyOf(event)) || []));
+  }
+
+  /** Those of `frames` that have come to this leg in the payload type that it negotiated. */
+  heardOf(frames: ReadonlySet<string>): Set<string> {
+    const heard = this.events.filter(
+      (event) =>
+        event.to === this.client &&
+        this.isSpeech(event) &&
+        readRtp(event.bytes)?.payloadType === this.own?.speech?.payloadType,
+    );
+    return new Set(heard.flatMap((event) => speechKeyOf(event) ?? []).filter((key) => frames.has(key)));
+  }
+
+  isSpeech(event: TraceEvent): boolean {
+    return event.protocol === 'rtp' && this.isOnPort(event, this.own?.speech?.port);
+  }
+
+  private isOnPort({ from, to, source, destination }: TraceEvent, port: number | undefined): boolean {
+    return (from === this.client && source.port === port) || (to === this.client && destination.port === port);
+  }
+}

@@ -1,0 +1,68 @@
+// What a server has told a client through its subscriptions.
+import type { Conversation, Sighting } from '../flows/conversation.js';
+import type { Party } from '../network/trace.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { ALIAS_STATUS_REQUEST } from '../protocol/bodies/info-fields.js';
+import { activeIds, type PresenceTopic } from '../protocol/bodies/presence.js';
+import { applyRoster, type Participant } from '../protocol/bodies/roster.js';
+import type { SipMessage } from '../protocol/sip/message.js';
+import { sameIdentity } from '../protocol/sip/uri.js';
+
+export interface RosterReport {
+  readonly sighting: Sighting;
+  /** The group that the notification says it is about. */
+  readonly group?: string;
+  readonly participants: readonly Participant[];
+}
+
+/** The NOTIFYs of a client's subscriptions, in the order that they were sent. */
+export function notificationsTo(
+  conversation: Conversation,
+  client: Party,
+  isWanted: (subscribe: SipMessage) => boolean,
+): Sighting[] {
+  const { exchanges } = conversation;
+  const subscriptions = exchanges.filter(
+    ({ from, method, request }) => from === client && method === 'SUBSCRIBE' && isWanted(request.message),
+  );
+  const callIds = [...new Set(subscriptions.map(({ request }) => request.message.callId))];
+  const notifies = exchanges
+    .filter(({ to, method }) => to === client && method === 'NOTIFY')
+    .map(({ request }) => request);
+  return callIds.flatMap((callId) =>
+    notifies
+      .filter(({ message }) => message.callId === callId)
+      .sort((a, b) => (a.message.cseq?.number ?? 0) - (b.message.cseq?.number ?? 0)),
+  );
+}
+
+function presenceNotifications(conversation: Conversation, client: Party, topic: PresenceTopic): Sighting[] {
+  const isForTopic = (subscribe: SipMessage): boolean =>
+    subscribe.event === 'presence' &&
+    (bodiesOf(subscribe).info.requestType === ALIAS_STATUS_REQUEST) === (topic === 'alias');
+  return notificationsTo(conversation, client, isForTopic).filter(({ message }) => bodiesOf(message).presence);
+}
+
+/** The groups or aliases that the latest notification shows as active; undefined if none has come. */
+export function reportedPresence(
+  conversation: Conversation,
+  client: Party,
+  topic: PresenceTopic,
+): string[] | undefined {
+  const latest = presenceNotifications(conversation, client, topic).at(-1);
+  const presence = latest && bodiesOf(latest.message).presence;
+  return presence && activeIds(presence, topic);
+}
+
+/** Who was on the call after each notification. */
+export function reportedRosters(conversation: Conversation, client: Party, group: string | undefined): RosterReport[] {
+  const isForCall = (subscribe: SipMessage): boolean =>
+    subscribe.event === 'conference' && sameIdentity(bodiesOf(subscribe).info.requestUri, group);
+  let participants: Participant[] = [];
+  return notificationsTo(conversation, client, isForCall).flatMap((sighting) => {
+    const { roster } = bodiesOf(sighting.message);
+    if (!roster) return [];
+    participants = applyRoster(participants, roster);
+    return { sighting, group: roster.group, participants };
+  });
+}

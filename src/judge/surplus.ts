@@ -1,0 +1,51 @@
+// Call control that no step accounts for. Anything else that a device sends between the steps is its own business.
+import { FLOWS } from '../flows/catalogue/catalogue.js';
+import type { Exchange } from '../flows/conversation.js';
+import { roleOf } from '../flows/flow.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { sameIdentity } from '../protocol/sip/uri.js';
+import type { Scene } from './expectation.js';
+import { isRequestOf } from './matching.js';
+import type { Finding } from './results.js';
+
+function concernsScenario({ story, users }: Scene, exchange: Exchange): boolean {
+  const opening = exchange.leg?.setup ?? exchange;
+  if (story.isClaimed(opening.request)) return true;
+  const { callingUser, callingGroup } = bodiesOf(opening.request.message).info;
+  const isFromRequester = story.calls.some(({ requesters }) =>
+    [...requesters].some((party) => sameIdentity(users.get(party)?.id, callingUser)),
+  );
+  return isFromRequester || story.onGroup(callingGroup) !== undefined;
+}
+
+function isCallControl({ conversation }: Scene, exchange: Exchange): boolean {
+  const { from, to, method, leg } = exchange;
+  if (method === 'INVITE') return !exchange.isInDialog;
+  // Two BYEs may cross.
+  if (method === 'BYE')
+    return (
+      leg !== undefined &&
+      !conversation
+        .between(to, from)
+        .some((other) => other.leg === leg && other.method === 'BYE' && other.firstFrame < exchange.firstFrame)
+    );
+  return (
+    method === 'MESSAGE' &&
+    FLOWS.some((flow) => flow.from === roleOf(from) && flow.effect && isRequestOf(flow, exchange))
+  );
+}
+
+export function surplusFindings(scene: Scene, clause: string, lastFrame: number): Finding[] {
+  return scene.conversation.exchanges
+    .filter((exchange) => exchange.firstFrame <= lastFrame && !scene.story.isClaimed(exchange.request))
+    .filter((exchange) => isCallControl(scene, exchange) && concernsScenario(scene, exchange))
+    .map(({ from, to, method, firstFrame }) => ({
+      severity: 'failure',
+      clause,
+      element: `${method} to ${to}`,
+      expected: 'no call control beyond the steps',
+      actual: 'a request that no step accounts for',
+      sender: from,
+      frame: firstFrame,
+    }));
+}

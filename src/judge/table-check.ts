@@ -1,0 +1,95 @@
+// One message against its table, by presence and by value.
+import type { Circumstance, Condition } from '../flows/conditions.js';
+import type { Sighting } from '../flows/conversation.js';
+import type { Binding, Flow, FlowElement, Reading } from '../flows/flow.js';
+import type { Table, TableRow } from '../flows/tables.js';
+import type { Cast } from '../lab/cast.js';
+import type { ElementResult, Finding } from './results.js';
+import { meets, showExpected, showValue, type Expected } from './values.js';
+
+export interface TableCheck {
+  readonly flow: Flow;
+  readonly table: Table;
+  readonly binding: Binding;
+  readonly cast: Cast;
+  readonly expected: ReadonlyMap<string, Expected>;
+  readonly circumstances: ReadonlySet<Circumstance>;
+}
+
+export interface TableOutcome {
+  readonly elements: readonly ElementResult[];
+  readonly findings: readonly Finding[];
+  readonly readings: ReadonlyMap<string, Reading>;
+}
+
+export function nameOfRow({ title, meaning }: Pick<TableRow, 'title' | 'meaning'>): string {
+  return title.toLowerCase().includes(meaning) ? title : `${title} (${meaning})`;
+}
+
+function isBroken(
+  condition: Condition,
+  isPresent: boolean,
+  check: TableCheck,
+  readings: TableOutcome['readings'],
+): boolean {
+  const applies = condition.terms.every((term) =>
+    'circumstance' in term
+      ? check.circumstances.has(term.circumstance)
+      : (readings.get(term.element)?.value !== undefined) === term.isPresent,
+  );
+  return condition.kind === 'required if' ? applies && !isPresent : isPresent && !applies;
+}
+
+function checkRow(
+  row: TableRow,
+  element: FlowElement,
+  check: TableCheck,
+  readings: TableOutcome['readings'],
+): ElementResult {
+  const { title, meaning, status } = row;
+  const reading = readings.get(meaning);
+  const unchecked = { title, meaning, status, expected: '', result: 'not-checked', brokenConditions: [] } as const;
+  if (!reading) return { ...unchecked, carriage: 'not-encoded', where: 'not encoded in the standard binding' };
+  const { value, where, carriage } = reading;
+  if (element.needsSuccess && readings.get('result')?.value === 'failure') return { ...unchecked, carriage, where };
+
+  const wanted = check.expected.get(meaning) ?? {};
+  const isNeeded = status === 'M' || wanted.isRequired === true;
+  const isRight = value === undefined ? !isNeeded : meets(element.type, value, wanted);
+  const broken = row.conditions.filter((condition) => isBroken(condition, value !== undefined, check, readings));
+  const isMismatch = !isRight || broken.some(({ kind }) => kind !== 'usually only if');
+  const isAbsenceWrong = value === undefined && (isNeeded || broken.length > 0);
+  const shown = showExpected(element.type, isAbsenceWrong && wanted.oneOf?.length === 0 ? {} : wanted);
+  const usual = isNeeded || isAbsenceWrong || shown === 'absent' ? shown : `${shown}, or absent`;
+  const conditions = broken.map(({ text }) => text);
+  return {
+    title,
+    meaning,
+    status,
+    carriage,
+    where,
+    expected: broken.length > 0 ? `${value === undefined ? shown : 'absent'} (${conditions.join('; ')})` : usual,
+    actual: value === undefined ? undefined : showValue(element.type, value),
+    result: isMismatch ? 'mismatch' : broken.length > 0 ? 'warning' : 'ok',
+    brokenConditions: conditions,
+  };
+}
+
+export function checkTable(sighting: Sighting, check: TableCheck): TableOutcome {
+  const { flow, table, binding, cast } = check;
+  const encoded = Object.entries(flow.elements).filter(
+    ([, { isExtension }]) => !isExtension || binding === 'extension',
+  );
+  const readings = new Map(encoded.map(([meaning, element]) => [meaning, element.read(sighting, cast)]));
+  const elements = table.rows.map((row) => checkRow(row, flow.elements[row.meaning] as FlowElement, check, readings));
+  const findings = elements
+    .filter(({ result }) => result === 'mismatch' || result === 'warning')
+    .map((element): Finding => ({
+      severity: element.result === 'mismatch' ? 'failure' : 'warning',
+      clause: table.clause,
+      element: nameOfRow(element),
+      expected: element.expected,
+      actual: element.actual ?? `absent from ${element.where}`,
+    }));
+  return { elements, findings, readings };
+}

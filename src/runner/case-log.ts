@@ -1,0 +1,131 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Evidence, Finding, MessageResult, StepResult } from '../judge/results.js';
+import { verdictOf } from '../judge/verdict.js';
+import type { Party } from '../network/trace.js';
+import type { CaseStep, TestCase } from './suite.js';
+
+/** Ends a scenario whose remaining steps would make no sense. The reason is already among the findings. */
+export class Halt extends Error {}
+
+interface StepRecord {
+  readonly step: CaseStep;
+  readonly messages: MessageResult[];
+  readonly findings: Finding[];
+  evidence?: Evidence;
+  remark?: string;
+  startedMs?: number;
+  durationMs: number;
+}
+
+const WEAK_BASIS = 'this behaviour is known from implementations only';
+
+/** What one case has found, step by step, with each fault laid at the right door. */
+export class CaseLog {
+  readonly findings: Finding[] = [];
+  private readonly records: StepRecord[];
+  private current?: StepRecord;
+  private next = 0;
+  private preparing = 0;
+
+  constructor(
+    private readonly testCase: TestCase,
+    private readonly device: Party,
+  ) {
+    this.records = testCase.steps.map((step) => ({ step, messages: [], findings: [], durationMs: 0 }));
+  }
+
+  get label(): string | undefined {
+    return this.preparing > 0 ? undefined : this.current?.step.label;
+  }
+
+  get isComplete(): boolean {
+    return this.records.length > 0 && this.records.every(({ evidence }) => evidence !== undefined);
+  }
+
+  get steps(): StepResult[] {
+    return this.records.map(({ step: { keyword, text, label }, findings, evidence, remark, durationMs, messages }) => {
+      const status = evidence === undefined && findings.length === 0 ? 'skipped' : verdictOf(findings);
+      return { keyword, text, label, status, evidence, remark, durationMs, messages };
+    });
+  }
+
+  beginStep(): void {
+    this.current = this.records[this.next++];
+    if (this.current) this.current.startedMs = performance.now();
+  }
+
+  endStep(evidence?: Evidence): void {
+    if (!this.current) return;
+    this.current.durationMs = Math.round(performance.now() - (this.current.startedMs ?? 0));
+    this.current.evidence = evidence;
+    this.current = undefined;
+  }
+
+  /** Wraps `work` so that, whenever it runs, its findings go to the step that is running now. */
+  inCurrentStep(work: () => void): () => void {
+    const record = this.current;
+    return () => {
+      this.current = record;
+      try {
+        work();
+      } finally {
+        this.current = undefined;
+      }
+    };
+  }
+
+  /** Runs what a step needs done first, such as logging in, as a pre-condition. */
+  async prepare(work: () => Promise<void>): Promise<void> {
+    this.preparing++;
+    try {
+      await work();
+    } finally {
+      this.preparing--;
+    }
+  }
+
+  remark(text: string): void {
+    if (this.current) this.current.remark = text;
+  }
+
+  message(result: MessageResult): void {
+    if (this.preparing === 0) this.current?.messages.push(result);
+  }
+
+  /** For what a message holds: a failure wherever it is seen. */
+  defect(finding: Finding, record = this.current): void {
+    const isOurs = finding.severity === 'failure' && finding.sender !== undefined && finding.sender !== this.device;
+    const step = this.preparing > 0 ? undefined : record?.step.label;
+    const entry: Finding = { ...finding, step: finding.step ?? step, severity: isOurs ? 'error' : finding.severity };
+    if (this.findings.some((known) => isDeepStrictEqual(known, entry))) return;
+    this.findings.push(entry);
+    record?.findings.push(entry);
+  }
+
+  /** For what an entity does or leaves undone. In a pre-condition, that only means that the case cannot be had. */
+  conduct(finding: Finding): void {
+    const isWeak = this.testCase.tags.includes('@weak-basis');
+    const isPrecondition = this.preparing > 0 || this.current?.step.isPrecondition === true;
+    const isExcused = finding.severity === 'failure' && finding.sender === this.device && (isWeak || isPrecondition);
+    this.defect(
+      isExcused ? { ...finding, severity: 'inconclusive', basis: isPrecondition ? undefined : WEAK_BASIS } : finding,
+    );
+  }
+
+  /** A finding of the final sweep goes to the step whose message it is about. */
+  afterwards(finding: Finding): void {
+    this.defect(
+      finding,
+      this.records.find(({ messages }) => messages.some(({ frame }) => frame === finding.frame)),
+    );
+  }
+
+  inconclusive(element: string, expected: string, actual: string): void {
+    this.defect({ severity: 'inconclusive', clause: this.testCase.clause, element, expected, actual });
+  }
+
+  error(element: string, actual: string, stepIndex?: number): void {
+    const finding = { severity: 'error', clause: this.testCase.clause, element, expected: 'no error', actual } as const;
+    this.defect(finding, stepIndex === undefined ? this.current : this.records[stepIndex]);
+  }
+}

@@ -1,0 +1,42 @@
+// The steps that put nothing on the wire themselves, and how each is shown all the same.
+import type { Notice } from '../emulator/client.js';
+import { findFlow } from '../flows/catalogue/catalogue.js';
+import { FeatureError } from '../flows/feature-error.js';
+import type { Role } from '../flows/flow.js';
+import type { Party } from '../network/trace.js';
+import type { Stage } from './stage.js';
+
+/** A check inside the server is proved by scenarios in which it has to bite. */
+export function requireCompanions(stage: Stage, titles: readonly string[]): void {
+  for (const title of titles) {
+    const verdict = stage.run.verdicts.get(title) ?? 'not run';
+    if (verdict !== 'pass') stage.log.inconclusive('companion scenario', `"${title}" passes`, verdict);
+  }
+}
+
+export function requireStep(stage: Stage, label: string): void {
+  stage.atClose(() => {
+    const isShown = stage.log.steps.some((step) => step.label === label && step.evidence === 'on-wire');
+    if (!isShown) throw new FeatureError(`the scenario has no step ${label} that is seen on the wire`);
+  });
+}
+
+export function requireTableUse(stage: Stage, name: string, from: Role, to: Role): void {
+  const { clause } = stage.scene.tables.of(findFlow(name, from, to));
+  stage.atClose(() => {
+    const isUsed = stage.log.steps.some(({ messages }) => messages.some(({ table }) => table === clause));
+    if (!isUsed) throw new FeatureError(`no step checks a message against table ${clause}`);
+  });
+}
+
+export function requireNotice(stage: Stage, client: Party, notice: Notice, manner: 'must' | 'may'): void {
+  if (stage.emulator.client(client).notices.has(notice)) return;
+  if (manner === 'may') return stage.log.remark('not shown, which is allowed');
+  const about = {
+    clause: stage.testCase.clause,
+    element: 'notice to the user',
+    sender: client,
+    frame: stage.trace.lastFrame,
+  };
+  stage.log.conduct({ ...about, severity: 'failure', expected: notice, actual: 'none' });
+}

@@ -1,0 +1,110 @@
+// The steps that show a media plane to work, or to be gone: by floor control, and by where each RTP packet arrives.
+import { roleOf, SERVER } from '../flows/flow.js';
+import { floorMismatches } from '../judge/floor-check.js';
+import { speechKeyOf, type MediaView } from '../judge/media-view.js';
+import type { StoryCall } from '../judge/story.js';
+import type { Party } from '../network/trace.js';
+import { identityKey } from '../protocol/sip/uri.js';
+import { operate, reportFloor, reportNoFloorMessage, viewOf } from './floor-steps.js';
+import { showDuration } from './messages.js';
+import type { Stage } from './stage.js';
+
+const PACKETS_TO_HEAR = 2;
+
+/** Fails the case if any of what `talker` has said since `sinceFrame` comes anywhere but to the listeners' legs. */
+function forbidOverhearing(stage: Stage, talker: MediaView, sinceFrame: number, listeners: readonly MediaView[]): void {
+  const spoken = talker.spokenBetween(sinceFrame);
+  const check = (): void => {
+    const strays = stage.trace.events.filter(
+      (event) =>
+        roleOf(event.to) === 'client' &&
+        spoken.has(speechKeyOf(event) ?? '') &&
+        !listeners.some((view) => view.isSpeech(event)),
+    );
+    for (const { to, from: sender, frame } of new Map(strays.toReversed().map((event) => [event.to, event])).values()) {
+      const about = { clause: stage.testCase.clause, element: `speech of ${talker.client} at ${to}`, sender, frame };
+      stage.log.conduct({ ...about, severity: 'failure', expected: 'none', actual: 'RTP that carries it' });
+    }
+  };
+  stage.atClose(check);
+}
+
+export async function expectHeard(
+  stage: Stage,
+  talker: Party,
+  call: StoryCall | undefined,
+  listeners: readonly Party[],
+): Promise<void> {
+  const view = viewOf(stage, talker, call);
+  const views = listeners.map((listener) => viewOf(stage, listener, call));
+  const sinceFrame = stage.trace.lastFrame;
+  const deaf = (): MediaView[] =>
+    views.filter((each) => each.heardOf(view.spokenBetween(sinceFrame)).size < PACKETS_TO_HEAR);
+  await stage.until(() => deaf().length === 0 || undefined);
+  for (const listener of deaf()) {
+    const spoken = view.spokenBetween(sinceFrame);
+    stage.log.conduct({
+      severity: 'failure',
+      clause: stage.testCase.clause,
+      element: `speech of ${talker} at ${listener.client}`,
+      expected: `its RTP, in the negotiated payload type, within ${showDuration(stage.lab.timeouts.responseMs)}`,
+      actual: `${listener.heardOf(spoken).size} of ${spoken.size} packets`,
+      sender: SERVER,
+      frame: stage.trace.lastFrame,
+    });
+  }
+  stage.touch();
+  forbidOverhearing(stage, view, sinceFrame, views);
+}
+
+export async function expectFloorHeld(stage: Stage, talker: Party, call: StoryCall | undefined): Promise<void> {
+  const view = viewOf(stage, talker, call);
+  if (!(await stage.until(() => view.holdsFloor || undefined))) reportNoFloorMessage(stage, view, 'Floor Granted');
+}
+
+export async function startTalking(
+  stage: Stage,
+  talker: Party,
+  call: StoryCall,
+  listeners: readonly Party[],
+): Promise<void> {
+  stage.scene.story.current = call;
+  if (!viewOf(stage, talker, call).holdsFloor) operate(stage, talker, call, 'floor request');
+  await expectFloorHeld(stage, talker, call);
+  const wanted = new Map([['talker', identityKey(stage.userOf(talker).id)]]);
+  for (const view of listeners.map((listener) => viewOf(stage, listener, call))) {
+    const look = (): typeof view.floorState => (view.floorState?.type === 'Floor Taken' ? view.floorState : undefined);
+    const taken = (await stage.until(look)) ?? reportNoFloorMessage(stage, view, 'Floor Taken');
+    for (const mismatch of floorMismatches(taken, wanted)) reportFloor(stage, view, mismatch, taken.event.frame);
+  }
+  await expectHeard(stage, talker, call, listeners);
+}
+
+/** One whole talk burst. */
+export async function talk(stage: Stage, talker: Party, call: StoryCall, listeners: readonly Party[]): Promise<void> {
+  await startTalking(stage, talker, call, listeners);
+  operate(stage, talker, call, 'floor release');
+  for (const view of [talker, ...listeners].map((client) => viewOf(stage, client, call)))
+    if (!(await stage.until(() => view.floorState?.type === 'Floor Idle' || undefined)))
+      reportNoFloorMessage(stage, view, 'Floor Idle');
+}
+
+export function talkUnheard(stage: Stage, talker: Party, call: StoryCall | undefined): void {
+  operate(stage, talker, call, 'speech');
+  forbidOverhearing(stage, viewOf(stage, talker, call), stage.scene.story.stimulusFrame, []);
+}
+
+/** Each of them asks for the floor and speaks at the call's old ports. None may be granted or heard. */
+export async function expectNoMedia(stage: Stage, clients: readonly Party[], call: StoryCall): Promise<void> {
+  const views = clients.map((client) => viewOf(stage, client, call));
+  const sinceFrame = stage.trace.lastFrame;
+  for (const client of clients) for (const action of ['floor request', 'speech']) operate(stage, client, call, action);
+  const grants = (): MediaView[] =>
+    views.filter(({ floorMessages }) =>
+      floorMessages.some(({ type, event }) => type === 'Floor Granted' && event.frame > sinceFrame),
+    );
+  await stage.untilQuiet(() => grants()[0]);
+  for (const view of grants())
+    reportFloor(stage, view, { element: `Floor Granted to ${view.client}`, expected: 'none', actual: 'one' });
+  for (const view of views) forbidOverhearing(stage, view, sinceFrame, []);
+}

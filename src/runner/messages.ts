@@ -1,0 +1,127 @@
+// The steps about one message: have it sent if its sender is emulated, wait for it, and judge it.
+import { perform } from '../emulator/actions/perform.js';
+import { findFlow } from '../flows/catalogue/catalogue.js';
+import type { Sighting } from '../flows/conversation.js';
+import { FeatureError } from '../flows/feature-error.js';
+import { roleOf, SERVER, type Action } from '../flows/flow.js';
+import { expectMessage, groupElementOf, noteRequest, type Expectation } from '../judge/expectation.js';
+import { findMessage, findNearest, whatCameInstead } from '../judge/matching.js';
+import { checkMessage, noteMessage } from '../judge/message-check.js';
+import type { Party } from '../network/trace.js';
+import { Halt } from './case-log.js';
+import type { Stage } from './stage.js';
+import { readDetails, type Rows } from './step-details.js';
+
+export interface MessageStep {
+  readonly from: Party;
+  readonly flow: string;
+  readonly to: Party;
+  readonly rows?: Rows;
+  /** `faulty`: an emulated sender breaks the flow's table on purpose. */
+  readonly manner?: 'may' | 'faulty';
+}
+
+export function showDuration(milliseconds: number): string {
+  return milliseconds < 1000 ? `${Math.round(milliseconds)} ms` : `${Number((milliseconds / 1000).toFixed(1))} s`;
+}
+
+function expectationOf(stage: Stage, { from, flow: name, to, rows = [] }: MessageStep): Expectation {
+  const flow = findFlow(name, roleOf(from), roleOf(to));
+  return expectMessage(stage.scene, flow, from, to, readDetails(stage, flow, rows));
+}
+
+function isStimulus({ flow, from }: Expectation): boolean {
+  return roleOf(from) === 'client' && !flow.answers && !flow.isAutomatic;
+}
+
+function actionOf({ flow, from, call, values, omitted, request }: Expectation): Action {
+  const groupElement = groupElementOf(flow);
+  const group = groupElement && !omitted.includes(groupElement) ? { [groupElement]: call?.group } : {};
+  return {
+    flow: flow.name,
+    values: { ...group, ...values },
+    omitted,
+    callId: (request?.exchange.leg ?? call?.legOf(from))?.callId,
+    sessionIdentity: flow.effect === 'opens' ? undefined : call?.sessionIdentityFor(from),
+  };
+}
+
+async function awaitMessage(stage: Stage, expectation: Expectation, limitMs: number): Promise<Sighting | undefined> {
+  const { scene } = stage;
+  const look = (): Sighting | undefined => findMessage(scene, expectation);
+  // After a refusal that the scenario did not foresee, nothing more is likely to come.
+  await stage.until(() => look() ?? scene.story.surprisingRefusal, limitMs);
+  if (!look() && scene.story.surprisingRefusal) await stage.until(look, stage.lab.timeouts.quietMs);
+  return look() ?? findNearest(scene, expectation);
+}
+
+function reportMissing(stage: Stage, expectation: Expectation, limitMs: number): never {
+  const { flow, from, to } = expectation;
+  stage.log.conduct({
+    severity: isStimulus(expectation) ? 'inconclusive' : 'failure',
+    clause: stage.testCase.clause,
+    element: `${flow.name} to ${to}`,
+    expected: `${flow.carrier} within ${showDuration(limitMs)}`,
+    actual: whatCameInstead(stage.scene, expectation),
+    sender: from,
+    frame: stage.trace.lastFrame,
+  });
+  throw new Halt();
+}
+
+function judge(stage: Stage, expectation: Expectation, sighting: Sighting, manner: MessageStep['manner']): void {
+  const { scene, log } = stage;
+  const outcome = checkMessage(scene, expectation, sighting, stage.testCase.clause);
+  scene.story.claim(sighting, log.label);
+  noteMessage(scene, expectation, sighting, outcome);
+  stage.touch();
+  log.message(outcome.result);
+  if (manner !== 'faulty') outcome.defects.forEach((finding) => log.defect(finding));
+  else if (outcome.defects.length === 0)
+    throw new FeatureError('the message was meant to be faulty, but its table allows it');
+  outcome.conduct.forEach((finding) => log.conduct(finding));
+  if (outcome.isDerailed) throw new Halt();
+}
+
+export async function playMessage(stage: Stage, step: MessageStep): Promise<void> {
+  const { scene, lab } = stage;
+  let expectation = expectationOf(stage, step);
+  const { flow, from, request, after } = expectation;
+  if (flow.answers && !request) {
+    if (step.manner === 'may') return stage.log.remark('not sent, as its request was not');
+    throw new FeatureError(`no earlier step has a request that this ${flow.name} answers`);
+  }
+  if (step.manner === 'faulty' && !isStimulus(expectation))
+    throw new FeatureError('only the request of a client can be made faulty');
+  if (isStimulus(expectation)) {
+    expectation = { ...expectation, sinceFrame: (scene.story.stimulusFrame = stage.trace.lastFrame) };
+    noteRequest(scene, expectation);
+  }
+  if (roleOf(from) === 'client') perform(stage.emulator.client(from), actionOf(expectation));
+
+  const limitMs = lab.timeouts.responseMs + (after?.byAtLeastMs ? lab.service.noAnswerMs : 0);
+  if (step.manner === 'may') {
+    const sighting = await stage.untilQuiet(() => findMessage(scene, expectation));
+    return sighting ? judge(stage, expectation, sighting, step.manner) : stage.log.remark('not sent, which is allowed');
+  }
+  const sighting = (await awaitMessage(stage, expectation, limitMs)) ?? reportMissing(stage, expectation, limitMs);
+  judge(stage, expectation, sighting, step.manner);
+}
+
+export async function forbidMessage(stage: Stage, step: MessageStep): Promise<void> {
+  const expectation = expectationOf(stage, step);
+  const sighting = await stage.untilQuiet(() => findMessage(stage.scene, expectation));
+  if (!sighting) return;
+  stage.scene.story.claim(sighting, undefined);
+  const { frame } = sighting.event;
+  const element = `${step.flow} to ${step.to}`;
+  const finding = { severity: 'failure', clause: stage.testCase.clause, element, expected: 'none' } as const;
+  stage.log.conduct({ ...finding, actual: sighting.message.summary, sender: step.from, frame });
+}
+
+/** A client's request to its server, and the server's acceptance of it. */
+export async function playExchange(stage: Stage, client: Party, request: string, rows?: Rows): Promise<void> {
+  const response = `${request.replace(/ request$/, '')} response`;
+  await playMessage(stage, { from: client, flow: request, to: SERVER, rows });
+  await playMessage(stage, { from: SERVER, flow: response, to: client });
+}

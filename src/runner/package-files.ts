@@ -1,0 +1,16 @@
+// Where the package's own files are, whether it runs from its sources or from dist/.
+import { readFileSync } from 'node:fs';
+import { extname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const CODE_EXTENSION = extname(import.meta.url);
+const CODE_ROOT = fileURLToPath(new URL('../..', import.meta.url));
+const PACKAGE_ROOT = CODE_EXTENSION === '.ts' ? CODE_ROOT : join(CODE_ROOT, '..');
+
+export const FEATURES_FOLDER = join(PACKAGE_ROOT, 'features');
+export const STEP_DEFINITIONS = {
+  folder: join(CODE_ROOT, 'features', 'step_definitions'),
+  pattern: `*.steps${CODE_EXTENSION}`,
+};
+export const VERSION = (JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')) as { version: string })
+  .version;

@@ -1,0 +1,125 @@
+import { Emulator } from '../emulator/emulator.js';
+import type { Sockets } from '../emulator/sockets.js';
+import { Conversation } from '../flows/conversation.js';
+import { FeatureError } from '../flows/feature-error.js';
+import { SERVER } from '../flows/flow.js';
+import type { Tables } from '../flows/tables.js';
+import type { Scene } from '../judge/expectation.js';
+import type { Verdict } from '../judge/results.js';
+import { Story, type StoryCall } from '../judge/story.js';
+import type { UserProfile } from '../lab/cast.js';
+import type { Lab } from '../lab/lab.js';
+import { SetupError } from '../network/setup-error.js';
+import { Trace, type Party } from '../network/trace.js';
+import { nearest } from '../protocol/text.js';
+import { CaseLog, Halt } from './case-log.js';
+import { clientsIn } from './phrases.js';
+import type { TestCase } from './suite.js';
+
+/** What the cases of one run share. */
+export interface RunContext {
+  readonly lab: Lab;
+  readonly tables: Tables;
+  readonly sockets: Sockets;
+  readonly signal: AbortSignal;
+  /** Of the cases so far, by title. */
+  readonly verdicts: ReadonlyMap<string, Verdict>;
+}
+
+/** One case as it runs: the emulated entities, the trace of their traffic, and the judge's view of it. */
+export class Stage {
+  readonly trace = new Trace();
+  readonly log: CaseLog;
+  readonly emulator: Emulator;
+  readonly scene: Scene;
+  readonly lab: Lab;
+  /** Clients whose log-in is left to the scenario. */
+  readonly loggedOff = new Set<Party>();
+  readonly closingChecks: (() => void)[] = [];
+  hasBegun = false;
+  private readonly users = new Map<Party, UserProfile>();
+  private lastActivityMs = 0;
+
+  constructor(
+    readonly testCase: TestCase,
+    readonly run: RunContext,
+  ) {
+    const { lab, tables, sockets } = run;
+    this.lab = lab;
+    this.log = new CaseLog(testCase, SERVER);
+    this.emulator = new Emulator({ lab, sockets, trace: this.trace, onFault: (error) => this.fault(error) });
+    const conversation = new Conversation(this.trace.events);
+    this.scene = {
+      conversation,
+      story: new Story(),
+      tables,
+      cast: lab.cast,
+      binding: testCase.binding,
+      users: this.users,
+    };
+    for (const party of clientsIn(testCase.steps.flatMap(({ text, rows }) => [text, ...rows.flat()]).join('\n'))) {
+      const user = lab.cast.user(party.replace('client ', 'user'));
+      if (user) this.users.set(party, user);
+    }
+  }
+
+  userOf(party: Party): UserProfile {
+    const user = this.users.get(party);
+    if (!user) throw new FeatureError(`the cast has no user for ${party}`);
+    return user;
+  }
+
+  recast(party: Party, name: string): void {
+    const { cast } = this.lab;
+    const user = cast.user(name);
+    if (!user)
+      throw new FeatureError(
+        `the cast has no user "${name}"; did you mean "${nearest(
+          name,
+          cast.users.map((each) => each.name),
+        )}"?`,
+      );
+    if (this.hasBegun) throw new FeatureError(`say who ${party} is before the first message`);
+    this.users.set(party, user);
+  }
+
+  call(name: string): StoryCall {
+    const call = this.scene.story.named(name);
+    if (!call) throw new FeatureError(`no earlier step has set up ${name}`);
+    return call;
+  }
+
+  /** For a check of the current step that needs the rest of the case. It runs if the scenario reaches its end. */
+  atClose(check: () => void): void {
+    this.closingChecks.push(this.log.inCurrentStep(check));
+  }
+
+  /** Starts the quiet time afresh. */
+  touch(): void {
+    this.lastActivityMs = performance.now();
+  }
+
+  async until<Found>(
+    look: () => Found | undefined,
+    limitMs = this.lab.timeouts.responseMs,
+  ): Promise<Found | undefined> {
+    const found = await this.trace.until(look, limitMs, this.run.signal);
+    if (!this.run.signal.aborted && !this.trace.isFull) return found;
+    if (this.trace.isFull) this.log.inconclusive('trace', 'fewer packets', 'more than the tester records in one case');
+    throw new Halt();
+  }
+
+  /** For what may not come at all: waits only until the quiet time has passed since the last step's message. */
+  untilQuiet<Found>(look: () => Found | undefined): Promise<Found | undefined> {
+    return this.until(look, Math.max(0, this.lastActivityMs + this.lab.timeouts.quietMs - performance.now()));
+  }
+
+  /** Records an exception, of a step or of an entity. */
+  fault(error: unknown): void {
+    if (error instanceof Halt) return;
+    if (error instanceof FeatureError)
+      this.log.error('feature', `${this.testCase.file}:${this.testCase.line}: ${error.message}`);
+    else if (error instanceof SetupError) this.log.inconclusive('stimulus', 'the tester can produce it', error.message);
+    else this.log.error('tester', error instanceof Error ? (error.stack ?? error.message) : String(error));
+  }
+}

@@ -1,0 +1,147 @@
+// Reads the features into cases and tables.
+import { readdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { AstBuilder, compile, GherkinClassicTokenMatcher, Parser } from '@cucumber/gherkin';
+import { IdGenerator, type GherkinDocument, type Pickle, type Scenario } from '@cucumber/messages';
+import { FeatureError } from '../flows/feature-error.js';
+import type { Binding } from '../flows/flow.js';
+import { Tables } from '../flows/tables.js';
+import { BINDINGS } from '../lab/schema.js';
+import { readTextFile } from '../lab/text-file.js';
+import { FEATURES_FOLDER } from './package-files.js';
+
+export interface CaseStep {
+  readonly keyword: string;
+  readonly text: string;
+  readonly label?: string;
+  readonly isPrecondition: boolean;
+  readonly rows: readonly (readonly string[])[];
+}
+
+export interface TestCase {
+  readonly id: string;
+  readonly title: string;
+  readonly clause: string;
+  readonly service: string;
+  readonly binding: Binding;
+  readonly tags: readonly string[];
+  readonly file: string;
+  readonly line: number;
+  readonly steps: readonly CaseStep[];
+  /** The titles of the scenarios that prove its steps inside the server. */
+  readonly companions: readonly string[];
+}
+
+export interface Suite {
+  readonly cases: readonly TestCase[];
+  readonly tables: Tables;
+}
+
+export const LABEL = /(?:(?:step|pre-condition|NOTE) [\w.-]+: )?/;
+
+function labelOf(text: string): string | undefined {
+  return (
+    LABEL.exec(text)?.[0]
+      .slice(0, -2)
+      .replace(/^step /, '') || undefined
+  );
+}
+
+/** The innermost tag wins. */
+function tagValue({ tags }: Pickle, name: string): string | undefined {
+  return tags.findLast((tag) => tag.name.startsWith(`@${name}:`))?.name.slice(name.length + 2);
+}
+
+function slug(text: string): string {
+  return text
+    .toLowerCase()
+    .replace(/'/g, '')
+    .replace(/[^\p{L}\p{N}.]+/gu, '-')
+    .replace(/^[-.]+|[-.]+$/g, '');
+}
+
+function readCase(file: string, pickle: Pickle, nodes: Nodes): TestCase {
+  const tags = pickle.tags.map(({ name }) => name);
+  const clause = tagValue(pickle, 'table') ?? tagValue(pickle, 'clause');
+  const [binding, ...others] = BINDINGS.filter((each) => tags.includes(`@${each}`));
+  if (!clause) throw new FeatureError('a scenario needs a tag such as @clause:10.19.3.1.6');
+  if (!binding || others.length > 0) throw new FeatureError('a scenario needs either @standard or @extension');
+  const steps = pickle.steps.map(({ text, type, astNodeIds, argument }) => ({
+    keyword: nodes.get(astNodeIds[0] ?? '')?.keyword?.trim() ?? '',
+    text,
+    label: labelOf(text),
+    isPrecondition: String(type) === 'Context',
+    rows: argument?.dataTable?.rows.map(({ cells }) => cells.map(({ value }) => value)) ?? [],
+  }));
+  const proofs = steps.flatMap(({ text }) => text.split(', as shown by ')[1] ?? []).join();
+  return {
+    id: `${slug(clause)}_${slug(pickle.name)}_server`,
+    title: pickle.name,
+    clause,
+    service: tagValue(pickle, 'service') ?? 'other',
+    binding,
+    tags,
+    file,
+    line: nodes.get(pickle.astNodeIds.at(-1) ?? '')?.location.line ?? 0,
+    steps,
+    companions: [...proofs.matchAll(/"([^"]+)"/g)].map(([, title = '']) => title),
+  };
+}
+
+type Nodes = ReadonlyMap<string, Pick<Scenario, 'location'> & { readonly keyword?: string }>;
+
+function indexNodes({ feature }: GherkinDocument): Nodes {
+  const children = feature?.children.flatMap((child) => child.rule?.children ?? [child]) ?? [];
+  const nodes = children.flatMap(({ background, scenario }) => [
+    ...(background?.steps ?? []),
+    ...(scenario ? [scenario, ...scenario.steps, ...scenario.examples.flatMap(({ tableBody }) => tableBody)] : []),
+  ]);
+  return new Map(nodes.map((node) => [node.id, node]));
+}
+
+function readFeature(file: string, tables: Tables): TestCase[] {
+  const newId = IdGenerator.incrementing();
+  const text = readTextFile(file);
+  let line: number | undefined;
+  try {
+    const document = new Parser(new AstBuilder(newId), new GherkinClassicTokenMatcher()).parse(text);
+    const nodes = indexNodes(document);
+    return compile(document, file, newId).map((pickle) => {
+      line = nodes.get(pickle.astNodeIds[0] ?? '')?.location.line;
+      const testCase = readCase(file, pickle, nodes);
+      for (const step of testCase.steps) tables.read(step.text, tagValue(pickle, 'table'), step.rows);
+      return testCase;
+    });
+  } catch (error) {
+    throw new FeatureError(`${file}${line === undefined ? '' : `:${line}`}: ${(error as Error).message}`);
+  }
+}
+
+function featuresIn(folder: string): [name: string, file: string][] {
+  try {
+    const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) =>
+      name.endsWith('.feature'),
+    );
+    if (names.length > 0) return names.sort().map((name) => [name, join(resolve(folder), name)]);
+  } catch {
+    throw new FeatureError(`${folder}: no such folder`);
+  }
+  throw new FeatureError(`${folder}: no .feature file is in this folder`);
+}
+
+/** The features of `extraFolder` join ours; one with the same relative path takes the place of ours. */
+export function loadSuite(extraFolder?: string): Suite {
+  const files = new Map([
+    ...featuresIn(FEATURES_FOLDER),
+    ...(extraFolder === undefined ? [] : featuresIn(extraFolder)),
+  ]);
+  const tables = new Tables();
+  const cases = [...files.values()].flatMap((file) => readFeature(file, tables));
+  for (const [index, { id, title, file, line, companions }] of cases.entries()) {
+    const twin = cases.slice(0, index).find((other) => other.title === title || other.id === id);
+    if (twin) throw new FeatureError(`${file}:${line}: the scenario at ${twin.file}:${twin.line} has the same name`);
+    const unknown = companions.find((companion) => !cases.some((other) => other.title === companion));
+    if (unknown) throw new FeatureError(`${file}:${line}: no scenario is named "${unknown}"`);
+  }
+  return { cases, tables };
+}
