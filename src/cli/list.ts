@@ -18,7 +18,7 @@ export function list(options: ListOptions): number {
     tags,
   }));
   if (options.json) console.log(JSON.stringify(rows, null, 2));
-  else for (const { id, clause, binding } of rows) console.log(`${clause.padEnd(14)} @${binding.padEnd(10)} ${id}`);
+  else for (const { id, clause, binding } of rows) console.log(`${clause.padEnd(15)} @${binding.padEnd(10)} ${id}`);
   if (cases.length === 0) console.error('No case matches.');
   return cases.length === 0 ? EXIT_CODES.undecided : EXIT_CODES.passed;
 }

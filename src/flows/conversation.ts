@@ -64,9 +64,14 @@ export class Conversation {
   constructor(readonly events: readonly TraceEvent[]) {}
 
   get exchanges(): readonly Exchange[] {
+    this.catchUp();
+    return this.found;
+  }
+
+  /** Brings every exchange up to date with the events. */
+  catchUp(): void {
     for (const event of this.events.slice(this.read)) if (event.message) this.add(event, event.message);
     this.read = this.events.length;
-    return this.found;
   }
 
   between(from: Party, to: Party): Exchange[] {

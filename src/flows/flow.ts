@@ -96,7 +96,7 @@ export interface Flow {
   /** For a response, the requests that it answers. One in the form of a request gives way to their refusal. */
   readonly answers?: readonly string[];
   /** What it does to a call: a flow without an effect is not about a call at all. */
-  readonly effect?: 'opens' | 'concerns' | 'ends leg';
+  readonly effect?: 'opens' | 'changes' | 'concerns' | 'ends leg';
   /** A client sends it without its user doing anything. */
   readonly isAutomatic?: true;
   /** Tells it from other flows with the same method. */

@@ -128,7 +128,7 @@ export function circumstancesOf({ users }: Scene, { call, to }: Expectation): Se
 
 /** Notes what a user asks for, since the messages that it causes have to repeat it. */
 export function noteRequest({ story }: Scene, { flow, from, call, values }: Expectation): void {
-  if (!call || flow.answers || flow.effect === 'ends leg' || flow.method === 'SUBSCRIBE') return;
+  if (!call || (flow.effect !== 'opens' && flow.effect !== 'changes')) return;
   story.current = call;
   call.requesters.add(from);
   for (const [meaning, value] of Object.entries(values)) if (value !== undefined) call.facts.set(meaning, value);

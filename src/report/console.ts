@@ -15,7 +15,7 @@ const PAINTS: Readonly<Record<Verdict, (text: string) => string>> = {
 export function progressLines(result: CaseSummary, position: number, total: number): string {
   const { verdict, clause, title, findings, reason } = result;
   const counter = colours.dim(`${String(position).padStart(String(total).length)}/${total}`);
-  const heading = `${counter} ${PAINTS[verdict](verdict.padEnd(14))} ${printable(`${clause.padEnd(14)} ${title}`)}`;
+  const heading = `${counter} ${PAINTS[verdict](verdict.padEnd(14))} ${printable(`${clause.padEnd(15)} ${title}`)}`;
   return [heading, ...(reason ? [reason] : findings.map(describeFinding)).map((line) => `        ${line}`)].join('\n');
 }
 

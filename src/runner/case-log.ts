@@ -95,6 +95,12 @@ export class CaseLog {
   /** For what a message holds: a failure wherever it is seen. */
   defect(finding: Finding, record = this.current): void {
     const isOurs = finding.severity === 'failure' && finding.sender !== undefined && finding.sender !== this.device;
+    // What an emulated entity makes of a faulty message is no fault of its own.
+    if (
+      isOurs &&
+      this.findings.some(({ severity, frame = 0 }) => severity === 'failure' && frame < (finding.frame ?? 0))
+    )
+      return;
     const step = this.preparing > 0 ? undefined : record?.step.label;
     const entry: Finding = { ...finding, step: finding.step ?? step, severity: isOurs ? 'error' : finding.severity };
     if (this.findings.some((known) => isDeepStrictEqual(known, entry))) return;

@@ -3,6 +3,7 @@ import { roleOf, SERVER } from '../flows/flow.js';
 import { floorMismatches } from '../judge/floor-check.js';
 import { speechKeyOf, type MediaView } from '../judge/media-view.js';
 import type { StoryCall } from '../judge/story.js';
+import { unacknowledged } from '../judge/wire-check.js';
 import type { Party } from '../network/trace.js';
 import { identityKey } from '../protocol/sip/uri.js';
 import { operate, reportFloor, reportNoFloorMessage, viewOf } from './floor-steps.js';
@@ -69,6 +70,8 @@ export async function startTalking(
   listeners: readonly Party[],
 ): Promise<void> {
   stage.scene.story.current = call;
+  // Until it has sent its ACKs, a server may not count every listener in.
+  await stage.until(() => unacknowledged(stage.scene.conversation, Infinity).length === 0 || undefined);
   if (!viewOf(stage, talker, call).holdsFloor) operate(stage, talker, call, 'floor request');
   await expectFloorHeld(stage, talker, call);
   const wanted = new Map([['talker', identityKey(stage.userOf(talker).id)]]);
@@ -97,6 +100,8 @@ export function talkUnheard(stage: Stage, talker: Party, call: StoryCall | undef
 /** Each of them asks for the floor and speaks at the call's old ports. None may be granted or heard. */
 export async function expectNoMedia(stage: Stage, clients: readonly Party[], call: StoryCall): Promise<void> {
   const views = clients.map((client) => viewOf(stage, client, call));
+  // The server is given the quiet time to take its media plane down.
+  await stage.untilQuiet(() => undefined);
   const sinceFrame = stage.trace.lastFrame;
   for (const client of clients) for (const action of ['floor request', 'speech']) operate(stage, client, call, action);
   const grants = (): MediaView[] =>

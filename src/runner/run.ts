@@ -55,8 +55,8 @@ export async function* runCases(
   plan: readonly TestCase[],
   target: Target,
   signal: AbortSignal,
+  verdicts = new Map<string, Verdict>(),
 ): AsyncGenerator<PlayedCase> {
-  const verdicts = new Map<string, Verdict>();
   const context = { lab: target.lab, tables: suite.tables, sockets: target.sockets, signal, verdicts };
   for (const testCase of plan) {
     if (signal.aborted) return;

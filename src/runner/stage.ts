@@ -103,7 +103,11 @@ export class Stage {
     look: () => Found | undefined,
     limitMs = this.lab.timeouts.responseMs,
   ): Promise<Found | undefined> {
-    const found = await this.trace.until(look, limitMs, this.run.signal);
+    const lookAfresh = (): Found | undefined => {
+      this.scene.conversation.catchUp();
+      return look();
+    };
+    const found = await this.trace.until(lookAfresh, limitMs, this.run.signal);
     if (!this.run.signal.aborted && !this.trace.isFull) return found;
     if (this.trace.isFull) this.log.inconclusive('trace', 'fewer packets', 'more than the tester records in one case');
     throw new Halt();

@@ -35,7 +35,7 @@ const indicators: Record<string, FlowElement> = {
 };
 
 const invite = { carrier: 'INVITE', method: 'INVITE', form: 'request', marks: isSession('adhoc') } as const;
-const reinvite = { ...UP, method: 'INVITE', form: 'request in dialog', effect: 'concerns' } as const;
+const reinvite = { ...UP, method: 'INVITE', form: 'request in dialog', effect: 'changes' } as const;
 const bye = { carrier: 'BYE', method: 'BYE', form: 'request in dialog', effect: 'ends leg' } as const;
 const message = { carrier: 'MESSAGE', method: 'MESSAGE', form: 'request', effect: 'concerns' } as const;
 
@@ -174,6 +174,7 @@ const MODIFICATION_FLOWS: readonly Flow[] = [
     name: 'merge ad hoc group call request',
     ...UP,
     ...message,
+    effect: 'changes',
     marks: isFlow(EXTENSION_FLOWS.mergeRequest),
     elements: {
       requester: client,

@@ -1,0 +1,62 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, expect, test } from 'vitest';
+import { loadLab } from './lab-file.js';
+import { requireRoute } from './lab.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'lab-'));
+const file = join(folder, 'lab.yaml');
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const LEAST = 'format: 1\nunder-test: server\nserver:\n  address: udp://127.0.0.1:5060\n  psi: sip:mcptt@example.org\n';
+const load = (content) => (writeFileSync(file, content), loadLab(file));
+
+test('the least file is enough, and listens on loopback', async () => {
+  expect(await load(LEAST)).toMatchObject({
+    server: { address: { port: 5060 } },
+    local: { host: '127.0.0.1' },
+    timeouts: { responseMs: 5000 },
+  });
+});
+
+test('values that look like numbers stay as typed', async () => {
+  const { cast } = await load(`${LEAST}users:\n  user1: { username: +4912345, password: 0123, token: 1e3 }\n`);
+  expect(cast.user('user1')).toMatchObject({ username: '+4912345', password: '0123', token: '1e3' });
+});
+
+test.each([
+  ['a byte-order mark', Buffer.from(`\ufeff${LEAST}`)],
+  ['UTF-16 and CRLF', Buffer.from(`\ufeff${LEAST.replaceAll('\n', '\r\n')}`, 'utf16le')],
+  ['other letter case and stray spaces', LEAST.replace('udp', ' UDP').replace('t: server', 't: Server ')],
+  ['a section whose lines are commented out', `${LEAST}timeouts:\n#  response: 1s\n`],
+])('%s changes nothing', async (_, content) => {
+  expect(await load(content)).toEqual(await load(LEAST));
+});
+
+test.each([
+  [`${LEAST}timeouts:\n  respnse: 1s\n`, ':7: timeouts has no key "respnse"; did you mean "response"?'],
+  [`${LEAST}timeouts:\n  response: 5\n`, ':7: timeouts.response must be a duration'],
+  [`${LEAST}timeouts: 5s\n`, ':6: timeouts must hold keys such as response'],
+  [LEAST.replace('udp:', 'sctp:'), ':4: server.address must be an address such as udp://'],
+  [LEAST.replace(/ {2}psi.*\n/, ''), ':3: server.psi is missing; give a SIP URI'],
+  [LEAST.replace('format: 1', 'format: 2'), ':1: format must be 1, the only format that this release reads, not "2"'],
+  [
+    `${LEAST}capabilities:\n  bindings:\n    - standard\n    - magic\n`,
+    ':9: capabilities.bindings.1 must be standard or extension',
+  ],
+  [`${LEAST}users:\n  user2:\n    id: sip:user1@example.org\n`, ':8: users.user2.id is also the id of user1'],
+  [`${LEAST}format: 1\n`, ':6: not valid YAML: Map keys must be unique'],
+  [`${LEAST}\tlocal: 1\n`, ':6: not valid YAML'],
+  ['', ':1: format is missing'],
+  ['- a\n', ':1: the lab file must hold keys such as format'],
+  [Buffer.from(`${LEAST}# caf\xe9\n`, 'latin1'), ': line 6 is not valid UTF-8; save the file as UTF-8'],
+  ['#'.repeat(2 ** 20 + 1), ': larger than the limit'],
+])('a wrong file gets file, line and cause: %#', async (content, message) => {
+  await expect(load(content)).rejects.toThrow(file + message);
+});
+
+test('a server elsewhere needs a local address', async () => {
+  const lab = await load(LEAST.replace('127.0.0.1', '192.0.2.1'));
+  expect(() => requireRoute(lab)).toThrow('set local.address');
+});

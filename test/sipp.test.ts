@@ -1,0 +1,84 @@
+// SIPp on either side. Its scenarios are written from the standard's facts, and share no code with ours.
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { eventually, freePort, isUdpPortTaken, labFile, run, serve, start } from './support/processes.js';
+import { lacks, ROOT } from './support/tools.js';
+
+async function sipp(scenario, port, ...args) {
+  const addresses = [
+    '-i',
+    '127.0.0.1',
+    '-bind_local',
+    '-p',
+    port,
+    '-mi',
+    '127.0.0.1',
+    '-mp',
+    await freePort(),
+    '-ci',
+    '127.0.0.1',
+    '-cp',
+    await freePort(),
+  ];
+  return start(
+    'sipp',
+    [
+      '-sf',
+      join(ROOT, 'test/sipp', scenario),
+      ...addresses,
+      '-key',
+      'floor_port',
+      await freePort(),
+      '-nostdin',
+      ...args,
+    ].map(String),
+  );
+}
+
+describe.skipIf(lacks('sipp'))('SIPp', () => {
+  test('sets up, modifies and releases an ad hoc call on `serve`', async () => {
+    const target = `127.0.0.1:${await freePort()}`;
+    const server = await serve(labFile(`udp://${target}`));
+    const ONCE = ['-m', 1, '-timeout', '30s', '-timeout_error'];
+    const succeeds = async (process) => expect((await process.done).code, process.stderr).toBe(0);
+    const ports = { user1: await freePort(), user2: await freePort(), user3: await freePort() };
+    const logIn = (user, password) =>
+      sipp('log-in.xml', ports[user], '-s', user, '-au', user, '-ap', password, ...ONCE, target);
+
+    expect((await (await logIn('user1', 'wrong')).done).stderr).toContain('403');
+    for (const user of Object.keys(ports)) await succeeds(await logIn(user, `${user}-password`));
+    const invitees = [];
+    for (const user of ['user2', 'user3']) {
+      invitees.push(await sipp('adhoc-invitee.xml', ports[user], '-s', user, ...ONCE));
+      await eventually(() => isUdpPortTaken(ports[user]));
+    }
+    await succeeds(await sipp('adhoc-caller.xml', ports.user1, '-s', 'user1', ...ONCE, target));
+    for (const invitee of invitees) await succeeds(invitee);
+    expect(await server.stop()).toMatchObject({ code: 0, stderr: '' });
+  });
+
+  test('answering 200 to everything passes no case, and the findings say what was missing', async () => {
+    const port = await freePort();
+    await sipp('always-200.xml', port);
+    await eventually(() => isUdpPortTaken(port));
+    const { code, results } = await run(
+      '--lab',
+      labFile(`udp://127.0.0.1:${port}`, { timeouts: { response: '200ms', quiet: '20ms' } }),
+    );
+    const findingsOf = (title) => results.cases.find((each) => each.title === title).findings;
+
+    expect(results.cases.filter(({ verdict }) => verdict === 'pass' || verdict === 'error')).toEqual([]);
+    expect(code).toBe(1);
+    expect(findingsOf('An ad hoc call is set up by list')).toContainEqual(
+      expect.objectContaining({
+        severity: 'failure',
+        element: 'ad hoc group call request to client 2',
+        expected: 'INVITE within 200 ms',
+        actual: 'only 200 to INVITE (to client 1)',
+      }),
+    );
+    expect(findingsOf('Two ad hoc calls are merged')).toContainEqual(
+      expect.objectContaining({ step: 'pre-condition 2', element: 'ad hoc group call request to client 3' }),
+    );
+  });
+});

@@ -1,0 +1,120 @@
+import { spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll } from 'vitest';
+import { stringify } from 'yaml';
+import { ROOT, TOOL_PATH } from './tools.js';
+
+const started = [];
+const folders = [];
+
+afterAll(async () => {
+  await Promise.all(started.map((each) => each.stop()));
+  for (const folder of folders) rmSync(folder, { recursive: true, force: true });
+});
+
+export function scratch() {
+  folders.push(mkdtempSync(join(tmpdir(), 'mcptt-test-')));
+  return folders.at(-1);
+}
+
+export function start(command, args, options = {}) {
+  const env = { ...process.env, PATH: TOOL_PATH, NO_COLOR: '1', ...options.env };
+  const child = spawn(command, args, { cwd: scratch(), stdio: ['ignore', 'pipe', 'pipe'], ...options, env });
+  const handle = { child, stdout: '', stderr: '', isRunning: true };
+  for (const stream of ['stdout', 'stderr'])
+    child[stream].setEncoding('utf8').on('data', (text) => (handle[stream] += text));
+  const done = once(child, 'close').then(([code]) => Object.assign(handle, { code, isRunning: false }));
+  started.push(handle);
+  return Object.assign(handle, {
+    done,
+    stop: (signal = 'SIGTERM') => (handle.isRunning && child.kill(signal), done),
+    printed: (pattern) =>
+      eventually(() => {
+        if (pattern.test(handle.stdout + handle.stderr)) return true;
+        if (!handle.isRunning)
+          throw new Error(`${command} ended without printing ${pattern}:\n${handle.stdout}${handle.stderr}`);
+      }),
+  });
+}
+
+export async function eventually(look) {
+  for (let tries = 0; tries < 3000; tries++) {
+    if (await look()) return;
+    await sleep(10);
+  }
+  throw new Error(`never came true: ${look}`);
+}
+
+export const startCli = (args, options) =>
+  start(process.execPath, [join(ROOT, 'dist/src/cli/main.js'), ...args], options);
+export const cli = (args, options) => startCli(args, options).done;
+
+export async function isUdpPortTaken(port, host = '127.0.0.1') {
+  const socket = createSocket(host.includes(':') ? 'udp6' : 'udp4');
+  const isTaken = await once(socket.bind(port, host), 'listening').then(
+    () => false,
+    () => true,
+  );
+  socket.close();
+  return isTaken;
+}
+
+/** Below the ephemeral range and the tester's own ranges, so that nothing takes it in the meantime. */
+export async function freePort() {
+  for (let tries = 0; tries < 100; tries++) {
+    const port = 20000 + randomInt(7000);
+    const listener = createServer().listen(port, '127.0.0.1');
+    const isFree = await once(listener, 'listening').then(
+      () => true,
+      () => false,
+    );
+    await new Promise((done) => listener.close(done));
+    if (isFree && !(await isUdpPortTaken(port))) return port;
+  }
+  throw new Error('no free port');
+}
+
+export const QUICK = {
+  timeouts: { response: '5s', quiet: '50ms' },
+  service: { 'no-answer': '1s', 'end-of-media': '1s', 'talk-limit': '2s' },
+};
+
+export function labFile(address, more = {}) {
+  const file = join(scratch(), 'lab.yaml');
+  const server = { address, psi: 'sip:mcptt@example.org', ...more.server };
+  writeFileSync(file, stringify({ format: 1, 'under-test': 'server', ...QUICK, ...more, server }));
+  return file;
+}
+
+export async function serve(lab, ...args) {
+  const server = startCli(['serve', '--lab', lab, ...args]);
+  await server.printed(/Serving/);
+  return server;
+}
+
+export const readResults = (out) => JSON.parse(readFileSync(join(out, 'results.json'), 'utf8'));
+
+export async function run(...args) {
+  const out = join(scratch(), 'out');
+  const outcome = await cli(['run', '--no-allure', '--out', out, ...args]);
+  return {
+    ...outcome,
+    out,
+    get results() {
+      return readResults(out);
+    },
+  };
+}
+
+/** The cases that did not pass cleanly, with their findings: what a failed assertion should print. */
+export const troubles = ({ cases }) =>
+  cases
+    .filter(({ verdict, findings }) => verdict !== 'pass' || findings.length > 0)
+    .map(({ id, verdict, findings }) => ({ id, verdict, findings }));
