@@ -12,7 +12,10 @@ const TO_USER2 = /^INVITE sip:user2@/;
 const swapped = (text, a, b) => text.replaceAll(a, '\0').replaceAll(b, a).replaceAll('\0', b);
 const after = (trigger, fault) => {
   let isOn = false;
-  return (text, ...rest) => ((isOn ||= trigger.test(text)) ? fault(text, ...rest) : text);
+  return (text) => {
+    isOn ||= trigger.test(text);
+    return isOn ? fault(text) : text;
+  };
 };
 
 // prettier-ignore

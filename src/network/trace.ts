@@ -80,7 +80,7 @@ export class Trace {
           if (found === undefined && !isLast) return;
           resolve(found);
         } catch (error) {
-          reject(error as Error);
+          reject(error instanceof Error ? error : new Error(String(error)));
         }
         timers.close();
         this.waiters.delete(waiter);

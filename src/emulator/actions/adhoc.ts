@@ -48,14 +48,12 @@ export function sendOutsideDialog(
   method: string,
   parts: OutgoingPart[],
 ): Promise<unknown> {
-  const addressing = client.address(call.focus, hidesSender(action) ? ANONYMOUS : undefined);
+  const fresh = client.address(client.psi, hidesSender(action) ? ANONYMOUS : undefined);
+  // It takes the real dialog's route, so that it is the server that refuses it, and no proxy.
+  const { uri, routes, hop } = call.session?.dialog.addressing ?? fresh;
+  const addressing = { ...fresh, uri, routes, hop, to: `${fresh.to};tag=${uniqueToken()}` };
   const headers = [['Contact', client.contact] as const, ...(hidesSender(action) ? [] : client.identityHeaders)];
-  return sendRequest(
-    client.endpoint,
-    method,
-    { ...addressing, to: `${addressing.to};tag=${uniqueToken()}` },
-    { headers, parts },
-  );
+  return sendRequest(client.endpoint, method, addressing, { headers, parts });
 }
 
 function modify(
