@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { cli, readResults, scratch, troubles } from './support/processes.js';
+import { cli, readResults, run, scratch, troubles } from './support/processes.js';
 import { lacks, ROOT, SHARED, tshark, tsharkFields } from './support/tools.js';
 
 const out = join(scratch(), 'a run');
@@ -32,6 +32,66 @@ test('no released case id has gone', () => {
 test('no @standard case puts an extension element on the wire', () => {
   const using = results.cases.filter((each) => textsIn(each, /urn:mcptt-conformance/).length > 0);
   expect(new Set(using.map(({ binding }) => binding))).toEqual(new Set(['extension']));
+});
+
+describe('coverage', () => {
+  let coverage;
+  beforeAll(async () => (coverage = JSON.parse((await cli(['coverage', out, '--json'])).stdout)));
+
+  test('has the whole inventory, with no step and no element without a case', async () => {
+    expect(coverage.summary).toMatchObject({
+      procedures: 12,
+      steps: 122,
+      tables: 25,
+      elements: 112,
+      mandatoryElements: 71,
+      gaps: [],
+    });
+    const steps = coverage.procedures.flatMap(({ parts }) => parts).filter(({ label }) => /^\d/.test(label));
+    expect(steps.filter(({ checks }) => checks.length === 0)).toEqual([]);
+    expect(await cli(['coverage', out])).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('122 of 122 steps'),
+    });
+  });
+
+  test('has each optional element present and absent', () => {
+    const optional = coverage.tables
+      .flatMap(({ table, elements }) => elements.map((each) => ({ table, ...each })))
+      .filter(({ status }) => status === 'O');
+    expect(optional).toHaveLength(41);
+    expect(optional.filter(({ present, absent }) => present.length === 0 || absent.length === 0)).toEqual([]);
+  });
+
+  test('has each condition on a request of a client broken', () => {
+    const { elements } = coverage.tables.find(({ table }) => table === '10.6.2.2.7-1');
+    expect(elements.flatMap(({ conditions }) => conditions).map(({ brokenIn }) => brokenIn.length > 0)).toEqual(
+      Array(5).fill(true),
+    );
+  });
+
+  test('shows a gap for what a run left out', async () => {
+    const { out: partial } = await run('--clause', '10.19.3.1.z');
+    const { code, stdout } = await cli(['coverage', partial]);
+    expect([code, stdout]).toEqual([3, expect.stringMatching(/10\.19\.3\.1\.6 step 1\b[^]*8 of 122 steps/)]);
+  });
+});
+
+test("every example of the extension binding's page is a body that the run sent", () => {
+  const plain = (xml) =>
+    xml
+      .replace(/>\s+</g, '><')
+      .replace(/ (xmlns(:x)?|type)="[^"]*"/g, '')
+      .replace(/(<\/?)x:/g, '$1')
+      .replace(/>(sip|urn):[^<]*</g, '><');
+  const sent = new Set(
+    results.cases.flatMap((each) => textsIn(each, /<mcptt-Params>[^]*?<\/mcptt-Params>/g)).map(plain),
+  );
+  const examples = readFileSync(join(ROOT, 'docs/extension-binding.md'), 'utf8').match(
+    /<mcptt-Params>[^]*?<\/mcptt-Params>/g,
+  );
+  expect(examples.length).toBeGreaterThan(15);
+  expect(examples.map(plain).filter((example) => !sent.has(example))).toEqual([]);
 });
 
 test.skipIf(lacks('java'))('the Allure page is one file, with every case and no tracker', () => {

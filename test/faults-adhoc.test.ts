@@ -1,6 +1,6 @@
 // Each check must fail a server that breaks it, on the right step and element.
 import { describe, expect, test } from 'vitest';
-import { drop, edit, grantAllRights, responseTo, runFaulty, without } from './support/faulty-server.js';
+import { drop, edit, expectFailure, grantAllRights, responseTo, runFaulty, without } from './support/faulty-server.js';
 
 const MERGE = 'Two ad hoc calls are merged';
 const CRITERIA = 'New criteria remove one participant and add another';
@@ -117,11 +117,7 @@ function holdBack(which) {
 }
 
 describe('a server fails for', () => {
-  test.each(FAULTS)('%s', async (_, title, fault, finding) => {
-    const { verdict, findings } = await runFaulty(title, fault);
-    expect(findings).toContainEqual(expect.objectContaining({ severity: 'failure', sender: 'server', ...finding }));
-    expect(verdict).toBe('fail');
-  });
+  test.each(FAULTS)('%s', expectFailure);
 
   test.each([
     'An unauthorised user cannot merge',

@@ -6,6 +6,8 @@ import { startKamailio } from './support/kamailio.js';
 import { freePort, labFile, run, serve, troubles } from './support/processes.js';
 import { lacks, tshark } from './support/tools.js';
 
+const ORDERS = { udp: 'refusal-first', tcp: 'request-first' };
+
 async function passes(lab, ...args) {
   const { code, results, out, stderr } = await run('--lab', lab, ...args);
   expect(stderr).toBe('');
@@ -17,9 +19,13 @@ async function passes(lab, ...args) {
   );
 }
 
-describe.each(['udp', 'tcp'])('over %s', (transport) => {
+describe.concurrent.each(['udp', 'tcp'])('over %s', (transport) => {
   test('every case passes directly', async () => {
-    const lab = labFile(`${transport}://127.0.0.1:${await freePort()}`);
+    const partner = { address: `${transport}://127.0.0.1:${await freePort()}` };
+    const lab = labFile(`${transport}://127.0.0.1:${await freePort()}`, {
+      partner,
+      'forwarding-order': ORDERS[transport],
+    });
     const server = await serve(lab);
     const capture = await passes(lab, '--shuffle', `${transport}-1`);
     expect(readFileSync(capture, 'latin1')).toContain(`SIP/2.0/${transport.toUpperCase()}`);
@@ -28,9 +34,14 @@ describe.each(['udp', 'tcp'])('over %s', (transport) => {
 
   test.skipIf(lacks('kamailio'))('every case passes through a record-routing Kamailio', async () => {
     const serverPort = await freePort();
-    const server = await serve(labFile(`${transport}://127.0.0.1:${serverPort}`));
+    const partner = { address: `${transport}://127.0.0.1:${await freePort()}` };
+    const server = await serve(labFile(`${transport}://127.0.0.1:${serverPort}`, { partner }));
     const { port, proxy } = await startKamailio(transport, serverPort);
-    const capture = await passes(labFile(`${transport}://127.0.0.1:${port}`), '--shuffle', `${transport}-2`);
+    const capture = await passes(
+      labFile(`${transport}://127.0.0.1:${port}`, { partner }),
+      '--shuffle',
+      `${transport}-2`,
+    );
     expect(readFileSync(capture, 'latin1')).toContain(`Route: <sip:127.0.0.1:${port}`);
     expect(await server.stop()).toMatchObject({ code: 0, stderr: '' });
     await proxy.stop();

@@ -63,7 +63,11 @@ describe.skipIf(lacks('sipp'))('SIPp', () => {
     await eventually(() => isUdpPortTaken(port));
     const { code, results } = await run(
       '--lab',
-      labFile(`udp://127.0.0.1:${port}`, { timeouts: { response: '200ms', quiet: '20ms' } }),
+      labFile(`udp://127.0.0.1:${port}`, {
+        partner: { address: `udp://127.0.0.1:${await freePort()}` },
+        timeouts: { response: '200ms', quiet: '20ms' },
+        service: { 'no-answer': '200ms' },
+      }),
     );
     const findingsOf = (title) => results.cases.find((each) => each.title === title).findings;
 

@@ -1,4 +1,5 @@
-@standard @service:access
+@standard
+@service:access
 Feature: Affiliation and functional aliases
   The 200 to a PUBLISH is only a receipt. The outcome is in the NOTIFY.
 
@@ -24,7 +25,8 @@ Feature: Affiliation and functional aliases
     Then the server sends an affiliation response to client 1
     And the server tells client 1 that its affiliations are group alpha
 
-  @clause:TS24.379-9A.2 @weak-basis
+  @clause:TS24.379-9A.2
+  @weak-basis
   Scenario: A user activates and deactivates a functional alias
     When client 1 sends a functional alias request to the server
       | aliases | medic |
@@ -35,7 +37,8 @@ Feature: Affiliation and functional aliases
     Then the server sends a functional alias response to client 1
     And the server tells client 1 that its active aliases are none
 
-  @clause:TS24.379-9A.2 @weak-basis
+  @clause:TS24.379-9A.2
+  @weak-basis
   Scenario: A user cannot activate an alias that is not in the profile
     When client 1 sends a functional alias request to the server
       | aliases | commander |

@@ -1,4 +1,6 @@
-@clause:TS24.379-7.2 @standard @service:access
+@clause:TS24.379-7.2
+@standard
+@service:access
 Feature: Registration and service authorisation
   A 200 proves nothing here either, so each scenario goes on to use the service. Every other scenario logs its
   clients in by REGISTER and PUBLISH before its first message.
@@ -51,7 +53,8 @@ Feature: Registration and service authorisation
       | refusal | 404 with warning 141 |
     And the server sends no ad hoc group call request to client 2
 
-  @service:adhoc-calls @weak-basis
+  @service:adhoc-calls
+  @weak-basis
   Scenario: A user who has logged off is not called
     When client 3 sends a log-off request to the server
     Then the server sends a log-off response to client 3

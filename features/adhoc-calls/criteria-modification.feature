@@ -1,4 +1,8 @@
-@clause:10.19.3.1.6 @service:adhoc-calls
+@clause:10.19.3.1.6
+@service:adhoc-calls
+@steps:12
+@pre-conditions:4
+@notes:2
 Feature: Modifying the criteria of an ad hoc group call
   The request is a re-INVITE with new criteria (TS 24.379 17.2.6.1.1). Its 200 proves nothing: some servers
   send one and change nobody. Client 4 stands for the further participants, who meet the old and the new criteria.

@@ -1,4 +1,5 @@
-@standard @service:adhoc-calls
+@standard
+@service:adhoc-calls
 Feature: Leaving, releasing, rejoining and changing an ad hoc group call
   The change requests take these procedures for granted. They are checked by TS 24.379.
 
@@ -19,7 +20,8 @@ Feature: Leaving, releasing, rejoining and changing an ad hoc group call
     And the server sends no ad hoc group call release request to client 1
     And client 1 is still on ad hoc group call 1
 
-  @clause:TS24.379-17.2.3 @weak-basis
+  @clause:TS24.379-17.2.3
+  @weak-basis
   Scenario: The caller releases an ad hoc call for everyone
     Given clients 1, 2 and 3 are on ad hoc group call 1
     And client 2 starts to talk on ad hoc group call 1, heard by clients 1 and 3 alone
@@ -29,7 +31,8 @@ Feature: Leaving, releasing, rejoining and changing an ad hoc group call
     And clients 2 and 3 send an ad hoc group call release response to the server
     And clients 1, 2 and 3 can no longer talk on ad hoc group call 1
 
-  @clause:TS24.379-17.2.5 @weak-basis
+  @clause:TS24.379-17.2.5
+  @weak-basis
   Rule: Those who were invited may come back while the call lasts
 
     Scenario: A participant rejoins an ad hoc call

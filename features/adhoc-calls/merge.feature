@@ -1,4 +1,8 @@
-@clause:10.19.3.1.z @extension @service:adhoc-calls
+@clause:10.19.3.1.z
+@extension
+@service:adhoc-calls
+@steps:8
+@pre-conditions:4
 Feature: Merging ad hoc group calls
   TS 24.379 has no encoding for a merge, so these scenarios use the extension binding.
 

@@ -1,4 +1,6 @@
-@clause:TS24.379-17.4.2 @standard @service:adhoc-calls
+@clause:TS24.379-17.4.2
+@standard
+@service:adhoc-calls
 Feature: Setting up an ad hoc group call
   The change requests take this procedure for granted. It is checked by TS 24.379.
 

@@ -3,19 +3,20 @@ Feature: The information elements of ad hoc group calls
   Each table here is the only copy: every message of its flow, in every scenario, is checked against it.
   The steps under a table exercise its optional elements.
 
-  @table:10.19.2.4-1 @standard
+  @table:10.19.2.4-1
+  @standard
   Scenario: Elements of the ad hoc group call request, server to client
     Given the ad hoc group call request from a server to a client has these elements
-      | Information element          | Meaning             | Status | Condition                                                                                                                   |
-      | MCPTT ID                     | caller              | M      |                                                                                                                             |
-      | MCPTT ID                     | invitee             | M      |                                                                                                                             |
-      | Functional alias             | alias               | O      |                                                                                                                             |
-      | MCPTT ad hoc group ID        | group               | M      |                                                                                                                             |
-      | SDP offer                    | offer               | M      |                                                                                                                             |
-      | Broadcast indicator          | broadcast           | O      | only if imminent peril is absent and emergency is absent                                                                    |
-      | Imminent peril indicator     | imminent peril      | O      | only if broadcast is absent and emergency is absent                                                                         |
-      | Emergency indicator          | emergency           | O      | only if broadcast is absent and imminent peril is absent                                                                    |
-      | Preconfigured MCPTT group ID | preconfigured group | O      |                                                                                                                             |
+      | Information element          | Meaning             | Status | Condition                                                                                                                  |
+      | MCPTT ID                     | caller              | M      |                                                                                                                            |
+      | MCPTT ID                     | invitee             | M      |                                                                                                                            |
+      | Functional alias             | alias               | O      |                                                                                                                            |
+      | MCPTT ad hoc group ID        | group               | M      |                                                                                                                            |
+      | SDP offer                    | offer               | M      |                                                                                                                            |
+      | Broadcast indicator          | broadcast           | O      | only if imminent peril is absent and emergency is absent                                                                   |
+      | Imminent peril indicator     | imminent peril      | O      | only if broadcast is absent and emergency is absent                                                                        |
+      | Emergency indicator          | emergency           | O      | only if broadcast is absent and imminent peril is absent                                                                   |
+      | Preconfigured MCPTT group ID | preconfigured group | O      |                                                                                                                            |
       | Criteria                     | criteria            | O      | required if the call has criteria and the recipient may modify the call; usually only if the recipient may modify the call |
     And client 3 is not authorised to modify ad hoc group calls
     And client 1 has activated the alias medic
@@ -26,7 +27,9 @@ Feature: The information elements of ad hoc group calls
     Then the server sends an ad hoc group call request to clients 2 and 3
     And the server sends an ad hoc group call response to client 1
 
-  @clause:10.19.2.4-1 @standard @weak-basis
+  @clause:10.19.2.4-1
+  @standard
+  @weak-basis
   Scenario: An ad hoc call with end-to-end security may name a preconfigured group
     When client 1 sends an ad hoc group call request to the server
       | participants        | client 2 |
@@ -34,7 +37,8 @@ Feature: The information elements of ad hoc group calls
     Then the server sends an ad hoc group call request to client 2
     And the server sends an ad hoc group call response to client 1
 
-  @table:10.19.2.8-1 @extension
+  @table:10.19.2.8-1
+  @extension
   Scenario: Elements of the ad hoc group call release request, server to client
     Given the ad hoc group call release request from a server to a client has these elements
       | Information element   | Meaning     | Status | Condition                   |
@@ -57,7 +61,8 @@ Feature: The information elements of ad hoc group calls
     Then the server sends an ad hoc group call release response to client 1
     And the server sends an ad hoc group call release request to clients 2 and 3
 
-  @table:10.19.2.x-1 @extension
+  @table:10.19.2.x-1
+  @extension
   Scenario: Elements of the merge ad hoc group call request
     Given the merge ad hoc group call request from a client to a server has these elements
       | Information element   | Meaning         | Status |
@@ -76,7 +81,8 @@ Feature: The information elements of ad hoc group calls
     And the server sends an ad hoc group call release request to clients 1 and 2
       | group | ad hoc group call 2 |
 
-  @table:10.19.2.y-1 @extension
+  @table:10.19.2.y-1
+  @extension
   Scenario: Elements of the merge ad hoc group call response
     Given the merge ad hoc group call response from a server to a client has these elements
       | Information element   | Meaning         | Status |
@@ -96,7 +102,8 @@ Feature: The information elements of ad hoc group calls
     And the server sends an ad hoc group call release request to clients 1 and 2
       | group | ad hoc group call 1 |
 
-  @table:10.19.2.20-1 @standard
+  @table:10.19.2.20-1
+  @standard
   Scenario: Elements of the modify ad hoc group call criteria request
     Given the modify ad hoc group call criteria request from a client to a server has these elements
       | Information element   | Meaning   | Status |
@@ -115,7 +122,8 @@ Feature: The information elements of ad hoc group calls
     Then the server sends a modify ad hoc group call criteria response to client 1
     And the server sends an ad hoc group call request to client 2
 
-  @table:10.19.2.21-1 @standard
+  @table:10.19.2.21-1
+  @standard
   Scenario: Elements of the modify ad hoc group call criteria response
     Given the modify ad hoc group call criteria response from a server to a client has these elements
       | Information element   | Meaning   | Status |

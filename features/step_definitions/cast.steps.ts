@@ -4,7 +4,7 @@ import type { Habits } from '../../src/emulator/client.js';
 import { FeatureError } from '../../src/flows/feature-error.js';
 import type { Right } from '../../src/lab/rights.js';
 import { step } from '../../src/runner/define-step.js';
-import { aliasIn } from '../../src/runner/step-values.js';
+import { aliasIn, groupIn } from '../../src/runner/step-values.js';
 
 step('provisioning', '{clients} is/are authorised to {right}', (stage, clients: string[], right: Right) => {
   const lacking = clients.find((client) => !stage.userOf(client).rights.has(right));
@@ -33,6 +33,7 @@ const HABITS: Readonly<Record<string, Partial<Habits>>> = {
   'let(s) calls ring': { answering: 'ring' },
   'ignore(s) calls': { answering: 'ignore' },
   'accept(s) calls': { answering: 'accept' },
+  'do(es) not answer releases': { answersReleases: false },
   'support(s) floor queueing': { queues: true },
 };
 
@@ -43,4 +44,12 @@ for (const [phrase, habits] of Object.entries(HABITS))
 
 step('provisioning', '{client} answers calls with the alias {word}', (stage, client: string, alias: string) => {
   stage.emulator.habitsOf(client).answerAlias = aliasIn(stage, alias);
+});
+
+for (const [phrase, isSilent] of Object.entries({ 'ignores calls': true, 'takes calls again': false }))
+  step('provisioning', `the partner server ${phrase}`, (stage) => void (stage.emulator.partner().isSilent = isSilent));
+
+step('provisioning', '{names} is a preconfigured group', (stage, name: string) => {
+  if (!stage.lab.cast.groupWithId(groupIn(stage, name))?.preconfigured)
+    throw new FeatureError(`${name} is not preconfigured`);
 });

@@ -52,7 +52,7 @@ for (const [phrase, [flow, values]] of Object.entries(OPERATIONS))
 
 step(
   'on-wire',
-  'the server sends {floor} to {clients}',
+  'the( partner) server sends {floor} to {clients}',
   async (stage, type: FloorType, clients: string[], rows: Rows) => {
     for (const client of clients) await expectFloorMessage(stage, type, client, rows);
   },

@@ -12,7 +12,7 @@ import {
 
 step(
   'on-wire',
-  'the server tells {client} that its affiliations are {names}',
+  'the( partner) server tells {client} that its affiliations are {names}',
   (stage, client: string, groups: string) => expectPresence(stage, client, 'affiliation', groups),
 );
 

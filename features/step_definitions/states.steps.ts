@@ -1,8 +1,9 @@
 // States that are reached, or shown, by a few messages.
 import './parameter-types.js';
+import { leaveCall, setUpCall } from '../../src/runner/call-macros.js';
 import { step } from '../../src/runner/define-step.js';
 import { playExchange } from '../../src/runner/messages.js';
-import { activateAlias, affiliate, setUpAdhocCall } from '../../src/runner/preconditions.js';
+import { activateAlias, affiliate } from '../../src/runner/preconditions.js';
 import type { Rows } from '../../src/runner/step-details.js';
 
 step('on-wire', '{clients} is/are affiliated to {names}', async (stage, clients: string[], groups: string) => {
@@ -18,13 +19,21 @@ step('on-wire', '{clients} is/are in area {word}', async (stage, clients: string
 });
 
 step('on-wire', '{clients} are on {call}', (stage, clients: string[], call: string, rows: Rows) =>
-  setUpAdhocCall(stage, call, clients, rows),
+  setUpCall(stage, call, clients, rows),
 );
 
-step('on-wire', '{client} has left {call}', (stage, client: string, call: string) =>
-  playExchange(stage, client, 'ad hoc group call leave request', [['call', call]]),
-);
+step('on-wire', '{client} has left {call}', (stage, client: string, call: string) => leaveCall(stage, client, call));
 
 step('on-wire', '{clients} is/are still on {call}', async (stage, clients: string[], call: string) => {
   for (const client of clients) await playExchange(stage, client, 'session refresh request', [['call', call]]);
 });
+
+for (const [phrase, share] of Object.entries({
+  'half the no-answer time passes': 0.5,
+  'the no-answer time is well past': 1.3,
+}))
+  step(
+    'on-wire',
+    phrase,
+    async (stage) => void (await stage.until(() => undefined, stage.lab.service.noAnswerMs * share)),
+  );

@@ -4,6 +4,7 @@ import { EXIT_CODES } from '../judge/verdict.js';
 import { SetupError } from '../network/setup-error.js';
 import { printable } from '../report/wording.js';
 import { VERSION } from '../runner/package-files.js';
+import type { CoverageOptions } from './coverage.js';
 import type { ListOptions } from './list.js';
 import type { RunOptions } from './run.js';
 import type { ServeOptions } from './serve.js';
@@ -46,6 +47,16 @@ choosingCases(program.command('run').description('run the cases and write the re
 choosingCases(program.command('list').description('list the cases'))
   .option('--json', 'print JSON')
   .action(async (options: ListOptions) => finish((await import('./list.js')).list(options)));
+
+program
+  .command('coverage')
+  .description('show which cases check each step and element, and how')
+  .argument('[run]', 'the folder of a run (default: the latest under reports/, else a fresh embedded run)')
+  .option('--features <folder>', 'further feature files')
+  .option('--json', 'print JSON')
+  .action(async (run: string | undefined, options: CoverageOptions) =>
+    finish(await (await import('./coverage.js')).coverage(run, options)),
+  );
 
 program
   .command('serve')

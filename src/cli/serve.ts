@@ -35,7 +35,7 @@ export async function serve(options: ServeOptions): Promise<number> {
   const transport = await SocketTransport.open(PortPool.single({ host, port }));
   const media = new Sockets({ ...lab.local, host, advertisedHost: advertised?.host }).media();
   const onFault = (error: unknown): void => console.error('Internal error:', error);
-  const server = new ReferenceServer({ lab, psi: lab.server.psi, transport, media, advertised, onFault });
+  const server = new ReferenceServer({ lab, transport, media, advertised, onFault });
   console.log(`Serving ${lab.server.psi} on ${formatHostPort(transport.local)}, UDP and TCP. Ctrl-C stops it.`);
   if (!signal.aborted) await once(signal, 'abort');
   await server.close();

@@ -8,10 +8,10 @@ import { bodiesOf } from '../protocol/bodies/bodies.js';
 import type { McpttInfo } from '../protocol/bodies/info-fields.js';
 import { infoPart } from '../protocol/bodies/info.js';
 import type { FloorStream } from '../protocol/bodies/sdp.js';
-import { RELEASE_REASON } from '../protocol/mcptt.js';
+import { RELEASE_FOR_ALL } from '../protocol/mcptt.js';
 import type { OutgoingPart } from '../protocol/multipart.js';
 import { warningHeader, type Refusal } from '../protocol/refusals.js';
-import type { Content } from '../protocol/sip/build.js';
+import { withHeaders, type Content } from '../protocol/sip/build.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import { parseUnsigned } from '../protocol/sip/syntax.js';
 import type { EmulatedClient } from './client.js';
@@ -24,6 +24,8 @@ export interface Dialling {
   readonly asksForFloor?: boolean;
   readonly hasNoOffer?: boolean;
   readonly isAnonymous?: boolean;
+  /** Given each provisional response, and the final one. */
+  readonly onResponse?: (response: SipMessage) => void;
 }
 
 const WANTED_PRIORITY = '9';
@@ -39,7 +41,9 @@ export class ClientCall implements SessionUser, FloorUser {
   focus?: string;
   session?: InviteSession;
   isOver = false;
-  private dialling?: Dialling;
+  /** Its user has asked to forward it, so it is no longer to be answered. */
+  isForwarding = false;
+  dialling?: Dialling;
   private outgoing?: OutgoingInvite;
   private incoming?: IncomingInvite;
 
@@ -83,6 +87,7 @@ export class ClientCall implements SessionUser, FloorUser {
     ];
     const parts = [infoPart({ ...info, clientId: this.client.clientId }), ...(content.parts ?? [])];
     this.outgoing = new OutgoingInvite(this.client.endpoint, addressing, { headers, parts }, this, {
+      onProvisional: dialling.onResponse,
       onAccepted: (session, response) => {
         this.session = session;
         this.focus = response.contact?.uri;
@@ -93,7 +98,10 @@ export class ClientCall implements SessionUser, FloorUser {
         else this.floor.awaitGrant();
       },
     });
-    void this.outgoing.outcome.then(() => (this.isOver ||= !this.session));
+    void this.outgoing.outcome.then(({ response }) => {
+      this.isOver ||= !this.session;
+      if (response) dialling.onResponse?.(response);
+    });
   }
 
   receive(transaction: ServerTransaction): void {
@@ -124,10 +132,7 @@ export class ClientCall implements SessionUser, FloorUser {
   /** By BYE, CANCEL or a refusal, as the state needs. */
   async leave(content: Content = {}): Promise<void> {
     if (this.session) {
-      await this.session.bye({
-        headers: [...this.client.identityHeaders, ...(content.headers ?? [])],
-        parts: content.parts,
-      });
+      await this.session.bye(withHeaders(content, ...this.client.identityHeaders));
     } else if (this.outgoing) {
       this.outgoing.cancel();
       await this.outgoing.outcome;
@@ -135,8 +140,8 @@ export class ClientCall implements SessionUser, FloorUser {
   }
 
   /** Asks to end the call for everyone. */
-  release(parts?: readonly OutgoingPart[]): Promise<void> {
-    return this.leave({ headers: [['Reason', RELEASE_REASON]], parts });
+  release(): Promise<void> {
+    return this.leave(RELEASE_FOR_ALL);
   }
 
   describeMedia(request?: SipMessage): OutgoingPart | undefined {
@@ -145,6 +150,10 @@ export class ClientCall implements SessionUser, FloorUser {
 
   onAnswer(message: SipMessage): void {
     this.media.takeAnswer(message);
+  }
+
+  onBye(transaction: ServerTransaction): void {
+    if (this.client.habits.answersReleases) transaction.respond(200);
   }
 
   onEnded(bye?: SipMessage): void {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { UserProfile } from '../lab/cast.js';
 import type { Lab, ServerSite } from '../lab/lab.js';
-import { uriOfHop } from '../network/address.js';
+import { sameAddress, uriOfHop, type Address } from '../network/address.js';
 import { refuseStray, SipEndpoint } from '../network/endpoint.js';
 import type { MediaNetwork } from '../network/media-session.js';
 import { newAddressing, sendRequest, type Addressing, type Outcome, type Path } from '../network/outgoing-request.js';
@@ -9,17 +9,21 @@ import type { ServerTransaction } from '../network/server-transaction.js';
 import { SetupError } from '../network/setup-error.js';
 import { Subscriber } from '../network/subscriber.js';
 import type { Transport } from '../network/transport.js';
-import { ACCEPT_CONTACT, CONTACT_TAGS, ICSI, NO_EXPIRY_SECONDS } from '../protocol/mcptt.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { FORWARD_REQUEST } from '../protocol/bodies/info-fields.js';
+import { ACCEPT_CONTACT, CONTACT_TAGS, EXTENSION_FLOWS, ICSI, NO_EXPIRY_SECONDS } from '../protocol/mcptt.js';
 import type { OutgoingPart } from '../protocol/multipart.js';
 import { REFUSALS } from '../protocol/refusals.js';
 import type { Content, Header } from '../protocol/sip/build.js';
 import { ClientAccess } from './client-access.js';
 import { ClientCall } from './client-call.js';
+import { followForwarding } from './client-forwarding.js';
 
 /** How a client behaves until a step tells it what to do. */
 export interface Habits {
   answering: 'accept' | 'decline' | 'ring' | 'ignore';
   answerAlias?: string;
+  answersReleases: boolean;
   queues: boolean;
 }
 
@@ -57,6 +61,11 @@ export class EmulatedClient {
   readonly access: ClientAccess;
   readonly calls: ClientCall[] = [];
   readonly subscriptions: Subscriber[] = [];
+  /** What it has to take back when the case ends. */
+  readonly undoings: (() => Promise<unknown>)[] = [];
+  /** The session identities of the calls that it has been notified of, by group. */
+  readonly notifiedCalls = new Map<string | undefined, string | undefined>();
+  readonly forwardingOrder: Lab['forwardingOrder'];
   /** What it has shown its user. */
   readonly notices = new Set<Notice>();
   /** Behind no IMS core, a lab may have the client assert what the core would. */
@@ -67,6 +76,7 @@ export class EmulatedClient {
     this.endpoint = new SipEndpoint({ transport, sipTimers: lab.sipTimers, advertised, credentials: profile, onFault });
     this.profile = profile;
     this.habits = habits;
+    this.forwardingOrder = lab.forwardingOrder;
     this.mediaNetwork = media;
     this.psi = site.psi;
     this.path = pathTo(site);
@@ -87,6 +97,12 @@ export class EmulatedClient {
 
   get serviceHeaders(): Header[] {
     return [...this.identityHeaders, ...this.anonymousHeaders];
+  }
+
+  /** Whether the address is that of one of its sockets. */
+  owns(address: Address): boolean {
+    const media = this.calls.flatMap((call) => call.media.ports.map(({ local }) => local));
+    return [this.endpoint.context.transport.local, ...media].some((own) => sameAddress(own, address));
   }
 
   address(to = this.psi, from = this.profile.publicId): Addressing {
@@ -119,10 +135,17 @@ export class EmulatedClient {
 
   private receive(transaction: ServerTransaction): void {
     const { method } = transaction.request;
-    if (method === 'MESSAGE') transaction.respond(200);
+    if (method === 'MESSAGE') this.receiveMessage(transaction);
     else if (method !== 'INVITE') refuseStray(transaction);
     else if (this.calls.length >= MOST_CALLS) transaction.respond(486);
     else this.receiveCall(transaction);
+  }
+
+  private receiveMessage(transaction: ServerTransaction): void {
+    const { info } = bodiesOf(transaction.request);
+    transaction.respond(200);
+    if (info.flow === EXTENSION_FLOWS.callNotification) this.notifiedCalls.set(info.callingGroup, info.sessionIdentity);
+    if (info.requestType === FORWARD_REQUEST && this.calls.length < MOST_CALLS) followForwarding(this, info);
   }
 
   private receiveCall(transaction: ServerTransaction): void {
@@ -136,8 +159,10 @@ export class EmulatedClient {
     call.receive(transaction);
     this.notices.add('the incoming call');
     const { answering, answerAlias } = this.habits;
-    if (answering === 'accept') call.answer(answerAlias);
+    const isManual =
+      call.info.sessionType === 'private' && /^manual/i.test(transaction.request.header('answer-mode') ?? '');
+    if (answering === 'accept' && !isManual) call.answer(answerAlias);
     else if (answering === 'decline') call.refuse(REFUSALS.declined);
-    else if (answering === 'ring') call.ring();
+    else if (answering !== 'ignore') call.ring();
   }
 }

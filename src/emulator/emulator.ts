@@ -1,16 +1,19 @@
-import { SERVER } from '../flows/flow.js';
+import { PARTNER, SERVER } from '../flows/flow.js';
 import type { UserProfile } from '../lab/cast.js';
 import type { Lab } from '../lab/lab.js';
+import type { Address } from '../network/address.js';
 import { within } from '../network/timers.js';
 import type { Party, Trace } from '../network/trace.js';
 import { SocketTransport } from '../network/transport.js';
 import { NoStimulus } from './actions/action.js';
 import { EmulatedClient, type Habits } from './client.js';
+import { EmulatedPartner, type PartnerPort } from './partner.js';
 import type { Sockets } from './sockets.js';
 
 export interface EmulatorOptions {
   readonly lab: Lab;
   readonly sockets: Sockets;
+  readonly partnerPort?: PartnerPort;
   readonly trace: Trace;
   readonly onFault: (error: unknown) => void;
 }
@@ -22,10 +25,12 @@ export class Emulator {
   private readonly clients = new Map<Party, EmulatedClient>();
   private readonly habits = new Map<Party, Habits>();
 
+  private emulatedPartner?: EmulatedPartner;
+
   constructor(private readonly options: EmulatorOptions) {}
 
   habitsOf(party: Party): Habits {
-    const habits = this.habits.get(party) ?? { answering: 'accept', queues: false };
+    const habits = this.habits.get(party) ?? { answering: 'accept', answersReleases: true, queues: false };
     this.habits.set(party, habits);
     return habits;
   }
@@ -36,13 +41,24 @@ export class Emulator {
     return client;
   }
 
+  /** Starts it, unless it is running. */
+  partner(): EmulatedPartner {
+    const { partnerPort } = this.options;
+    if (!partnerPort) throw new NoStimulus('the lab file has no partner; tag the scenario @partner');
+    const isOwnClient = (address: Address): boolean =>
+      [...this.clients.values()].some((client) => client.owns(address));
+    return (this.emulatedPartner ??= new EmulatedPartner({ ...this.options, port: partnerPort, isOwnClient }));
+  }
+
   async startClient(party: Party, profile: UserProfile): Promise<void> {
     const { lab, sockets, trace, onFault } = this.options;
-    const tap = trace.tap(party, SERVER);
+    const isPartners = profile.system === 'partner';
+    const site = isPartners ? this.partner().site : lab.server;
+    const tap = trace.tap(party, isPartners ? PARTNER : SERVER);
     const transport = await SocketTransport.open(sockets.sip, tap);
     const parts = {
       lab,
-      site: lab.server,
+      site,
       profile,
       habits: this.habitsOf(party),
       transport,
@@ -59,13 +75,15 @@ export class Emulator {
       ({ subscriptions }) => subscriptions.map((subscription) => subscription.unsubscribe()),
       ({ calls }) => calls.filter((call) => !call.isCaller && !call.isOver).map((call) => call.leave()),
       ({ calls }) => calls.filter((call) => !call.isOver).map((call) => call.release()),
+      ({ undoings }) => undoings.map((undo) => undo()),
       ({ access }) => [access.leaveService()],
       ({ access }) => [access.deregister()],
     ];
-    for (const client of clients) client.habits.answering = 'decline';
+    for (const client of clients) Object.assign(client.habits, { answering: 'decline', answersReleases: true });
     try {
       for (const step of inTurn) await within(limitMs, Promise.all(clients.flatMap(step)));
     } finally {
+      await this.emulatedPartner?.close();
       await Promise.all(clients.map((client) => client.close()));
     }
   }

@@ -10,6 +10,14 @@ export type Binding = (typeof BINDINGS)[number];
 
 export const SERVER: Party = 'server';
 
+export const PARTNER: Party = 'partner server';
+export const GROUP_MANAGEMENT: Party = 'group management server';
+
+/** Whether steps tell the party what to send. An MCPTT server only reacts. */
+export function isDriven(party: Party): boolean {
+  return party !== SERVER && party !== PARTNER;
+}
+
 export function roleOf(party: Party): Role {
   return party.startsWith('client') ? 'client' : 'server';
 }
@@ -55,6 +63,7 @@ export type UsualValue =
   | 'an alias of a requester'
   | 'the group'
   | 'as requested'
+  | "as requested, or the partner's share"
   | 'anything';
 
 export interface FlowElement extends Placement {
@@ -99,6 +108,8 @@ export interface Flow {
   readonly effect?: 'opens' | 'changes' | 'concerns' | 'ends leg';
   /** A client sends it without its user doing anything. */
   readonly isAutomatic?: true;
+  /** A final response that is a failure by its nature. */
+  readonly isRefusal?: true;
   /** Tells it from other flows with the same method. */
   marks?(message: SipMessage): boolean;
   /** By the names that the features use. */

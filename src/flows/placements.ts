@@ -20,10 +20,13 @@ export function inBodies(
   };
 }
 
-export function inInfo(type: ValueType, key: InfoKey): Placement {
+export function inInfo(type: ValueType, key: Exclude<InfoKey, 'immediateForwardings' | 'otherForwardings'>): Placement {
   const placement = inBodies(type, infoPath(key), ({ info }) => info[key]);
   return key in EXTENSION_FIELDS ? { ...placement, isExtension: true } : placement;
 }
+
+/** For a standard element that only the extension binding uses in this flow. */
+export const inExtensionOnly = (placement: Placement): Placement => ({ ...placement, isExtension: true });
 
 /** For a response: the value that its request carried. */
 export function inRequest(placement: Placement): Placement {
@@ -117,4 +120,10 @@ export const STATUS: Placement = {
     where: 'status code',
     carriage: 'on-wire',
   }),
+};
+
+/** For a response that is a MESSAGE of its own, unless it is a refusal. */
+export const SEPARATE_RESPONSE = {
+  requester: holds(unlessRefused(inInfo('user', 'requestUri'), IMPLIED_CLIENT), 'the client'),
+  result: holds(unlessRefused(inInfo('result', 'result'), STATUS)),
 };

@@ -27,7 +27,7 @@ export const SERVICE_HEADER = header('P-Preferred-Service', ICSI, from('6.2', 'd
   namesIcsi(message.header('p-preferred-service') ?? message.header('p-asserted-service')),
 );
 
-const MEDIA: readonly Rule[] = [
+export const MEDIA: readonly Rule[] = [
   {
     clause: 'TS 26.179 4.1',
     basis: 'implementations',

@@ -96,13 +96,19 @@ function usualValue(scene: Scene, expectation: Expectation, meaning: string, { u
       const fact = call?.facts.get(meaning);
       return { oneOf: fact === undefined ? [] : [fact] };
     }
+    case "as requested, or the partner's share": {
+      const fact = call?.facts.get(meaning);
+      const isPartners = (id: string): boolean =>
+        (scene.cast.groupWithId(id) ?? scene.cast.userWithId(id))?.system === 'partner';
+      return { oneOf: typeof fact === 'object' ? [fact, fact.filter(isPartners)] : [] };
+    }
     case 'anything':
       return {};
   }
 }
 
-export function expectedResult({ values, refusal }: Expectation): string {
-  return String(values.result ?? (refusal ? 'failure' : 'success'));
+export function expectedResult({ flow, values, refusal }: Expectation): string {
+  return String(values.result ?? (refusal || flow.isRefusal ? 'failure' : 'success'));
 }
 
 export function expectedElements(scene: Scene, expectation: Expectation): Map<string, Expected> {

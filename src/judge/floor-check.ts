@@ -43,7 +43,6 @@ export const FLOOR_READERS: Readonly<Record<string, (fields: FloorFields) => str
   acknowledges: ({ acknowledgedType }) =>
     Object.entries(FLOOR_SUBTYPES).find(([, subtype]) => subtype === acknowledgedType)?.[0],
   broadcast: hasBit(INDICATORS.broadcast),
-  emergency: hasBit(INDICATORS.emergency),
 };
 
 export interface FloorMismatch {

@@ -1,7 +1,7 @@
 // What a scenario has established so far: its calls, and which message played which step.
 import { pairKey, type Exchange, type Leg, type Sighting } from '../flows/conversation.js';
 import { FeatureError } from '../flows/feature-error.js';
-import { roleOf, type Flow, type Value, type Values } from '../flows/flow.js';
+import { isDriven, roleOf, type Flow, type Value, type Values } from '../flows/flow.js';
 import type { Party } from '../network/trace.js';
 import { sameIdentity } from '../protocol/sip/uri.js';
 
@@ -125,7 +125,9 @@ export class Story {
 
   /** The latest stimulus, if it has been refused and no step has accounted for that. */
   get surprisingRefusal(): Sighting | undefined {
-    const final = this.openRequests.find(({ exchange }) => exchange.firstFrame > this.stimulusFrame)?.exchange.final;
+    const final = this.openRequests.find(
+      ({ exchange }) => isDriven(exchange.from) && exchange.firstFrame > this.stimulusFrame,
+    )?.exchange.final;
     return final?.message.isSuccess === false ? final : undefined;
   }
 }

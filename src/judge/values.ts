@@ -36,7 +36,7 @@ export function showValue(type: ValueType, value: Value): string {
 }
 
 export function showExpected(type: ValueType, { oneOf, noneOf = [] }: Expected): string {
-  if (oneOf) return oneOf.map((value) => showValue(type, value)).join(' or ') || 'absent';
+  if (oneOf) return [...new Set(oneOf.map((value) => showValue(type, value)))].join(' or ') || 'absent';
   const others = noneOf.map((value) => showValue(type, value)).join(', ');
   return (IDENTITY_TYPES.includes(type) ? 'a URI' : 'present') + (others && ` other than ${others}`);
 }

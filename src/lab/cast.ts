@@ -1,9 +1,8 @@
-// The users and groups that every case draws on, so that a vendor provisions a server once. See docs/cast.md.
+// The cast, with the identities that it has in one lab.
 import type { Coordinates } from '../protocol/bodies/location.js';
 import { identityKey } from '../protocol/sip/uri.js';
+import { ALIAS_NAMES, GROUP_PARTS, USER_PARTS, type GroupPart, type System, type UserPart } from './cast-parts.js';
 import { ALL_RIGHTS, type Right } from './rights.js';
-
-export type System = 'primary' | 'partner';
 
 export interface UserIdentity {
   /** The MCPTT ID, which goes in bodies. */
@@ -23,10 +22,14 @@ export interface UserProfile extends UserIdentity {
   readonly aliases: readonly string[];
   readonly labels: readonly string[];
   readonly floorPriority: number;
+  /** The users whom this one may call privately, by name; undefined for anyone. */
+  readonly callees?: readonly string[];
+  readonly forwarding?: UserPart['forwarding'];
 }
 
-export interface GroupProfile {
+export interface GroupProfile extends Omit<GroupPart, 'members'> {
   readonly name: string;
+  readonly system: System;
   readonly id: string;
   readonly members: readonly UserProfile[];
 }
@@ -41,34 +44,6 @@ export interface CastOverrides {
   readonly aliases?: Readonly<Partial<Record<string, string>>>;
 }
 
-interface UserPart {
-  readonly lacks?: Right;
-  readonly labels?: readonly string[];
-}
-
-const USER_PARTS: Readonly<Record<string, UserPart>> = {
-  user1: {},
-  user2: { labels: ['night-shift'] },
-  user3: {},
-  user4: { labels: ['night-shift'] },
-  user5: {},
-  user6: {},
-  ...Object.fromEntries(ALL_RIGHTS.map((right) => [`no-${right}`, { lacks: right }])),
-};
-
-/** Without `members`, a group has every user. */
-const GROUP_PARTS: Readonly<Record<string, { readonly members?: readonly string[] }>> = {
-  alpha: {},
-  bravo: {},
-  charlie: { members: ['user2', 'user3'] },
-  template: {},
-};
-
-export const USER_NAMES = Object.keys(USER_PARTS);
-export const GROUP_NAMES = Object.keys(GROUP_PARTS);
-/** Anyone may activate the first two, also at the same time; nobody may activate `commander`. */
-export const ALIAS_NAMES = ['medic', 'driver', 'commander'];
-
 export const AREAS: ReadonlyMap<string, Area> = new Map([
   ['north', { latitude: 60, longitude: 10, radiusMetres: 10_000 }],
   ['south', { latitude: -30, longitude: -60, radiusMetres: 10_000 }],
@@ -82,21 +57,25 @@ export class Cast {
   private readonly byPublicId: ReadonlyMap<string, UserProfile>;
 
   constructor(
-    readonly domain: string,
+    private readonly domains: Readonly<Record<System, string>>,
     overrides: CastOverrides = {},
   ) {
     this.aliases = new Map(ALIAS_NAMES.map((name) => [name, overrides.aliases?.[name] ?? this.uri(name)]));
     this.users = Object.entries(USER_PARTS).map(([name, part]) => this.profile(name, part, overrides.users?.[name]));
-    this.groups = Object.entries(GROUP_PARTS).map(([name, { members }]) => ({
+    this.groups = Object.entries(GROUP_PARTS).map(([name, { members, system = 'primary', ...part }]) => ({
+      ...part,
       name,
-      id: overrides.groups?.[name] ?? this.uri(name),
-      members: this.users.filter((user) => members?.includes(user.name) ?? true),
+      system,
+      id: overrides.groups?.[name] ?? this.uri(name, system),
+      members: this.users.filter(
+        (user) => members?.includes(user.name) ?? (user.system === system && user.name !== 'outsider'),
+      ),
     }));
     this.byPublicId = new Map(this.users.map((user) => [identityKey(user.publicId), user]));
   }
 
-  uri(name: string): string {
-    return `sip:${name}@${this.domain}`;
+  uri(name: string, system: System = 'primary'): string {
+    return `sip:${name}@${this.domains[system]}`;
   }
 
   user(name: string): UserProfile | undefined {
@@ -111,25 +90,33 @@ export class Cast {
     return this.byPublicId.get(identityKey(uri));
   }
 
+  userWithId(uri: string): UserProfile | undefined {
+    const key = identityKey(uri);
+    return this.users.find(({ id }) => identityKey(id) === key);
+  }
+
   groupWithId(uri: string): GroupProfile | undefined {
     const key = identityKey(uri);
     return this.groups.find(({ id }) => identityKey(id) === key);
   }
 
   private profile(name: string, part: UserPart, given: Partial<UserIdentity> = {}): UserProfile {
+    const { system = 'primary', floorPriority = 5, callees, forwarding } = part;
     return {
       name,
-      system: 'primary',
-      id: given.id ?? this.uri(name),
+      system,
+      id: given.id ?? this.uri(name, system),
       // Not the MCPTT ID, so that a device that mixes up the two is found out.
-      publicId: given.publicId ?? this.uri(`${name}-ue`),
+      publicId: given.publicId ?? this.uri(`${name}-ue`, system),
       username: given.username ?? name,
       password: given.password ?? `${name}-password`,
       token: given.token ?? `${name}-token`,
       rights: new Set(ALL_RIGHTS.filter((right) => right !== part.lacks)),
       aliases: [...this.aliases].filter(([alias]) => alias !== 'commander').map(([, uri]) => uri),
       labels: part.labels ?? [],
-      floorPriority: 5,
+      floorPriority,
+      callees,
+      forwarding,
     };
   }
 }

@@ -30,7 +30,8 @@ async function resolveHost(hop: Hop, path: readonly string[]): Promise<Hop> {
   return { ...hop, host };
 }
 
-async function resolveHosts({ server }: LabSettings): Promise<void> {
+async function resolveHosts({ server, partner }: LabSettings): Promise<void> {
+  if (partner) partner.address = await resolveHost(partner.address, ['partner', 'address']);
   server.address = await resolveHost(server.address, ['server', 'address']);
   server['outbound-proxy'] &&= await resolveHost(server['outbound-proxy'], ['server', 'outbound-proxy']);
 }

@@ -2,9 +2,10 @@ import { isLoopback, type Hop, type PortRange } from '../network/address.js';
 import { SetupError } from '../network/setup-error.js';
 import type { SipTimers } from '../network/transaction-context.js';
 import { identityKey, parseUri, formatHostPort, type SipUri } from '../protocol/sip/uri.js';
+import { MOST_IMMEDIATE_FORWARDINGS } from './cast-parts.js';
 import { Cast } from './cast.js';
 import type { CriteriaSyntax } from './criteria.js';
-import { LAB_SCHEMA, type LabSettings } from './schema.js';
+import { DEFAULT_PARTNER_PSI, LAB_SCHEMA, type LabSettings } from './schema.js';
 
 export interface ServerSite {
   readonly address: Hop;
@@ -16,6 +17,7 @@ export interface ServerSite {
 export interface ServiceConfiguration {
   readonly usesDigest: boolean;
   readonly mostAdhocParticipants: number;
+  readonly mostImmediateForwardings: number;
   readonly noAnswerMs: number;
   /** T1, T2 and T4 of TS 24.380 11.1.3. */
   readonly endOfMediaMs: number;
@@ -28,6 +30,8 @@ export interface ServiceConfiguration {
 export interface Lab {
   readonly underTest: LabSettings['under-test'];
   readonly server: ServerSite;
+  /** Where the emulated partner system listens, if the server is provisioned to have one. */
+  readonly partner?: ServerSite;
   readonly local: {
     readonly host: string;
     readonly advertisedHost?: string;
@@ -38,6 +42,7 @@ export interface Lab {
   readonly sipTimers: SipTimers;
   readonly capabilities: LabSettings['capabilities'];
   readonly identityHeaders: LabSettings['identity-headers'];
+  readonly forwardingOrder: LabSettings['forwarding-order'];
   readonly service: ServiceConfiguration;
   readonly cast: Cast;
 }
@@ -71,11 +76,15 @@ function refuseSharedIdentities(cast: Cast, settings: LabSettings): void {
 export function buildLab(settings: LabSettings): Lab {
   const { server, local, timeouts, service } = settings;
   const firstHop = server['outbound-proxy'] ?? server.address;
-  const cast = new Cast(domainOf(server.psi), settings);
+  const cast = new Cast(
+    { primary: domainOf(server.psi), partner: domainOf(settings.partner?.psi ?? DEFAULT_PARTNER_PSI) },
+    settings,
+  );
   refuseSharedIdentities(cast, settings);
   return {
     underTest: settings['under-test'],
     server: { address: server.address, psi: server.psi, outboundProxy: server['outbound-proxy'] },
+    partner: settings.partner,
     local: {
       host: local.address ?? (firstHop.host.includes(':') ? '::1' : '127.0.0.1'),
       advertisedHost: local.advertised,
@@ -86,9 +95,11 @@ export function buildLab(settings: LabSettings): Lab {
     sipTimers: { t1Ms: timeouts.t1, t2Ms: timeouts.t2 },
     capabilities: settings.capabilities,
     identityHeaders: settings['identity-headers'],
+    forwardingOrder: settings['forwarding-order'],
     service: {
       usesDigest: service.authentication === 'digest',
       mostAdhocParticipants: service['adhoc-participants'],
+      mostImmediateForwardings: MOST_IMMEDIATE_FORWARDINGS,
       noAnswerMs: service['no-answer'],
       endOfMediaMs: service['end-of-media'],
       talkLimitMs: service['talk-limit'],

@@ -8,6 +8,12 @@ export const RIGHTS = {
   modify: 'modify ad hoc group calls',
   merge: 'merge ad hoc group calls',
   alert: 'raise ad hoc emergency alerts',
+  'private-call': 'make private calls',
+  deflect: 'deflect private calls',
+  forward: 'forward private calls',
+  'group-call': 'make prearranged group calls',
+  regroup: 'regroup',
+  'regroup-call': 'initiate preconfigured regroup calls',
 } as const;
 
 export type Right = keyof typeof RIGHTS;

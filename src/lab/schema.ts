@@ -4,11 +4,24 @@ import { z } from 'zod';
 import { parseHop, type PortRange } from '../network/address.js';
 import { parseUri } from '../protocol/sip/uri.js';
 import { nearest } from '../protocol/text.js';
-import { ALIAS_NAMES, GROUP_NAMES, USER_NAMES } from './cast.js';
+import { ALIAS_NAMES, GROUP_NAMES, USER_NAMES } from './cast-parts.js';
 import { DEFAULT_CRITERIA_SYNTAX } from './criteria.js';
 
 export const BINDINGS = ['standard', 'extension'] as const;
-export const SERVICES = ['access', 'adhoc-calls'] as const;
+export const SERVICES = [
+  'access',
+  'adhoc-calls',
+  'private-calls',
+  'deflection',
+  'forwarding',
+  'group-calls',
+  'floor-control',
+  'regroup',
+  'temporary-groups',
+  'regroup-calls',
+] as const;
+
+export const DEFAULT_PARTNER_PSI = 'sip:mcptt@partner.example.org';
 
 const LONGEST_DURATION_MS = 3_600_000;
 const UNITS_MS: Readonly<Record<string, number>> = { ms: 1, s: 1000, min: 60_000 };
@@ -86,6 +99,7 @@ export const LAB_SCHEMA = section({
   format: scalar('1, the only format that this release reads', (value) => (value === '1' ? 1 : undefined)),
   'under-test': oneOf('server').default('server'),
   server: section({ address: hop, psi, 'outbound-proxy': hop.optional() }),
+  partner: section({ address: hop, psi: psi.prefault(DEFAULT_PARTNER_PSI) }).optional(),
   local: section({
     address: ipAddress.optional(),
     advertised: ipAddress.optional(),
@@ -100,6 +114,7 @@ export const LAB_SCHEMA = section({
   }).prefault({}),
   capabilities: section({ bindings: someOf(BINDINGS), services: someOf(SERVICES) }).prefault({}),
   'identity-headers': oneOf('preferred', 'asserted').default('preferred'),
+  'forwarding-order': oneOf('refusal-first', 'request-first').default('refusal-first'),
   service: section({
     authentication: oneOf('digest', 'none').default('digest'),
     'adhoc-participants': count.prefault('8'),

@@ -18,8 +18,8 @@ export interface SessionUser {
   onAnswer(message: SipMessage): void;
   /** Answers through `session.accept`, or refuses. Without it, a re-INVITE only refreshes the session. */
   onReinvite?(transaction: ServerTransaction): void | Promise<void>;
-  /** What the 200 to the peer's BYE carries. */
-  answerBye?(bye: SipMessage): Content | undefined;
+  /** Answers the peer's BYE, now or later; the session ends either way. Without it, the answer is 200 at once. */
+  onBye?(transaction: ServerTransaction): void;
   /** `bye` is the peer's, if the peer ended it. */
   onEnded(bye?: SipMessage): void;
 }
@@ -177,7 +177,8 @@ export class InviteSession {
   }
 
   private receiveBye(transaction: ServerTransaction): void {
-    transaction.respond(200, this.user.answerBye?.(transaction.request));
+    if (this.user.onBye && !this.ended) this.user.onBye(transaction);
+    else transaction.respond(200);
     this.settleAck?.(false);
     this.endpoint.forgetDialog(this.dialog.callId, this.dialog.localTag);
     this.end(transaction.request);

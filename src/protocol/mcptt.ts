@@ -1,4 +1,5 @@
 // Constants of TS 24.379.
+import type { Content } from './sip/build.js';
 import type { SipMessage } from './sip/message.js';
 import { parseParameterised } from './sip/syntax.js';
 
@@ -18,7 +19,7 @@ export const ACCEPT_CONTACT: readonly (readonly [string, string])[] = [
 export const NO_EXPIRY_SECONDS = 4294967295;
 
 /** Turns a BYE from a leave into a release for everyone (17.2.3.1.1). */
-export const RELEASE_REASON = 'SIP;cause=200;text="User requested release"';
+const RELEASE_REASON = 'SIP;cause=200;text="User requested release"';
 
 export function namesIcsi(value: string | undefined): boolean {
   return (value ?? '')
@@ -52,8 +53,15 @@ export function claimedIdentities(request: SipMessage): string[] {
   return claimed.flatMap((address) => address?.uri ?? []);
 }
 
+export const RELEASE_FOR_ALL: Content = { headers: [['Reason', RELEASE_REASON]] };
+
 /** The values of `flow`, which marks the messages of the extension binding. */
 export const EXTENSION_FLOWS = {
   mergeRequest: 'merge-request',
   mergeResponse: 'merge-response',
+  deflectionRequest: 'deflection-request',
+  deflectionResponse: 'deflection-response',
+  regroupCall: 'preconfigured-regroup-call',
+  callNotification: 'group-call-notification',
+  regroupNotification: 'group-regroup-notification',
 } as const;

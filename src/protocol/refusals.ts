@@ -1,4 +1,5 @@
 import type { Header } from './sip/build.js';
+import type { SipMessage } from './sip/message.js';
 
 /** A final status, with the MCPTT warning that explains it (TS 24.379 4.4). Peers compare the code, not the text. */
 export interface Refusal {
@@ -13,13 +14,28 @@ export const REFUSALS = {
   authorisationFailed: refusal(403, 101, 'service authorisation failed'),
   tooManyCalls: refusal(486, 103, 'maximum simultaneous MCPTT group calls reached'),
   rosterOfBroadcast: refusal(480, 105, 'subscription not allowed in a broadcast group call'),
+  mayNotCallPrivately: refusal(403, 107, 'user not authorised to make private calls'),
+  mayNotCallGroups: refusal(403, 109, 'user not authorised to make prearranged group calls'),
   declined: refusal(480, 110, 'user declined the call invitation'),
+  unknownGroup: refusal(404, 113, 'group document does not exist'),
+  notAMember: refusal(403, 116, 'user is not part of the MCPTT group'),
+  notAffiliated: refusal(403, 120, 'user is not affiliated to this group'),
   noSuchCall: refusal(404, 137, 'the indicated group call does not exist'),
   rosterNotAllowed: refusal(403, 138, 'subscription of conference events not allowed'),
   unknownUser: refusal(404, 141, 'user unknown to the participating function'),
+  mayNotCallThisUser: refusal(403, 144, 'user not authorised to call this particular user'),
+  noCalledParty: refusal(403, 145, 'unable to determine called party'),
+  noSettings: refusal(480, 146, 'T-PF unable to determine the service settings for the called user'),
+  regrouped: refusal(403, 148, 'group is regrouped'),
   invalidCombination: refusal(403, 150, 'invalid combinations of data received in MIME body'),
-  tooManyAuthorisations: refusal(486, 164, 'maximum number of service authorizations reached'),
-  mayNotMakeAdhocCalls: refusal(403, 184, 'user not authorised to make adhoc group calls'),
+  mayNotRegroup: refusal(403, 160, 'user not authorised to request creation of a regroup'),
+  mayNotRemoveRegroup: refusal(403, 161, 'user not authorised to request removal of a regroup'),
+  unknownRegroup: refusal(403, 163, 'the group identity indicated in the request does not exist'),
+  regroupIdInUse: refusal(403, 165, 'group ID for regroup already in use'),
+  preconfiguredOnly: refusal(403, 167, 'call is not allowed on the preconfigured group'),
+  mayNotForward: refusal(403, 173, 'user not authorised to make a private call forwarding request'),
+  tooManyForwardings: refusal(403, 174, 'maximum number of allowed forwardings exceeded'),
+  forwarded: refusal(480, 175, 'call is forwarded'),
   mayNotInitiateAdhocCall: refusal(403, 185, 'user not authorised to initiate the adhoc group call'),
   noParticipants: refusal(403, 187, "can't determine the adhoc group participants"),
   mayNotParticipate: refusal(403, 188, 'user is not allowed to participate in adhoc group call'),
@@ -38,6 +54,11 @@ export class Refused extends Error {
 
 export function refuseUnless(condition: unknown, refusal: Refusal): asserts condition {
   if (!condition) throw new Refused(refusal);
+}
+
+/** The refusal of ours that a peer's response carries, so that it can be passed on without the peer's text. */
+export function refusalIn(response: SipMessage | undefined): Refusal | undefined {
+  return Object.values(REFUSALS).find(({ warning }) => warning && response?.warningCodes.includes(warning.code));
 }
 
 export function warningHeader({ warning }: Refusal, agent: string): Header {

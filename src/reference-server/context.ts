@@ -1,3 +1,4 @@
+import type { System } from '../lab/cast-parts.js';
 import type { Cast } from '../lab/cast.js';
 import type { ServiceConfiguration } from '../lab/lab.js';
 import type { SipEndpoint } from '../network/endpoint.js';
@@ -5,15 +6,23 @@ import type { MediaNetwork } from '../network/media-session.js';
 import type { Users } from './access/users.js';
 import type { Alerts } from './adhoc/alerts.js';
 import type { Calls } from './calls/calls.js';
+import type { Regroups } from './groups/regroups.js';
+import type { Forwardings } from './private/forwardings.js';
+import type { Destination } from './signalling.js';
 
 /** What the parts of one server share. */
 export interface ServerContext {
   readonly endpoint: SipEndpoint;
   readonly media: MediaNetwork;
+  readonly system: System;
   readonly psi: string;
+  /** The other system's server, if there is one. */
+  readonly peer?: Destination;
   readonly cast: Cast;
   readonly service: ServiceConfiguration;
   readonly users: Users;
   readonly calls: Calls;
   readonly alerts: Alerts;
+  readonly regroups: Regroups;
+  readonly forwardings: Forwardings;
 }

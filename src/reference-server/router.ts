@@ -2,31 +2,60 @@
 import { refuseStray } from '../network/endpoint.js';
 import type { ServerTransaction } from '../network/server-transaction.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { FORWARD_REQUEST, FORWARD_RESPONSES } from '../protocol/bodies/info-fields.js';
 import { EXTENSION_FLOWS } from '../protocol/mcptt.js';
 import { Refused, REFUSALS, refuseUnless } from '../protocol/refusals.js';
 import { publishPresence, subscribeToPresence } from './access/presence.js';
 import { Registrar } from './access/registrar.js';
+import type { ServedUser } from './access/served-user.js';
 import { publishSettings } from './access/service-settings.js';
 import { mergeCalls } from './adhoc/merge.js';
 import { setUpAdhocCall } from './adhoc/setup.js';
 import type { ServerContext } from './context.js';
+import { noteRegroupNotification, receiveRegroupRequest } from './groups/regroup-requests.js';
+import { joinPeersCall, setUpGroupCall } from './groups/setup.js';
+import { deflectCall } from './private/deflection.js';
+import { forwardOnRequest, relayOutcome } from './private/forwarding.js';
+import { setUpPrivateCall } from './private/setup.js';
+import { isFromPeer } from './signalling.js';
 
 type Handler = (context: ServerContext, transaction: ServerTransaction) => void | Promise<void>;
 
 const BAD_EVENT = { status: 489 };
 
+const SETUPS = new Map<
+  string | undefined,
+  (context: ServerContext, transaction: ServerTransaction, caller: ServedUser) => void
+>([
+  ['adhoc', setUpAdhocCall],
+  ['private', setUpPrivateCall],
+  ['prearranged', setUpGroupCall],
+]);
+
+const EXTENSION_MESSAGES = new Map<string | undefined, Handler>([
+  [EXTENSION_FLOWS.mergeRequest, mergeCalls],
+  [EXTENSION_FLOWS.deflectionRequest, deflectCall],
+  [EXTENSION_FLOWS.regroupNotification, noteRegroupNotification],
+]);
+
 const invite: Handler = (context, transaction) => {
-  const caller = context.users.authorisedSender(transaction);
+  const caller = isFromPeer(context, transaction) ? undefined : context.users.authorisedSender(transaction);
   if (!context.calls.screen(transaction, caller)) return;
+  if (!caller) return joinPeersCall(context, transaction);
   const call = context.calls.addressedBy(transaction);
   if (call) return call.rejoin(transaction, caller);
-  refuseUnless(bodiesOf(transaction.request).info.sessionType === 'adhoc', REFUSALS.invalidCombination);
-  setUpAdhocCall(context, transaction, caller);
+  const setUp = SETUPS.get(bodiesOf(transaction.request).info.sessionType);
+  refuseUnless(setUp, REFUSALS.invalidCombination);
+  setUp(context, transaction, caller);
 };
 
 const message: Handler = (context, transaction) => {
-  const { info, location } = bodiesOf(transaction.request);
-  if (info.flow === EXTENSION_FLOWS.mergeRequest) return mergeCalls(context, transaction);
+  const { info, location, regroup } = bodiesOf(transaction.request);
+  const extension = EXTENSION_MESSAGES.get(info.flow);
+  if (extension) return extension(context, transaction);
+  if (regroup) return receiveRegroupRequest(context, transaction, regroup);
+  if (info.requestType === FORWARD_REQUEST) return forwardOnRequest(context, transaction);
+  if (FORWARD_RESPONSES.some((type) => type === info.responseType)) return relayOutcome(context, transaction);
   if (info.adhocAlert !== undefined) return context.alerts.receive(context, transaction);
   const { service } = context.users.authorisedSender(transaction);
   refuseUnless(location && service, REFUSALS.invalidCombination);

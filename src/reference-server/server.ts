@@ -1,3 +1,4 @@
+import type { System } from '../lab/cast-parts.js';
 import type { Lab } from '../lab/lab.js';
 import type { Address } from '../network/address.js';
 import { SipEndpoint } from '../network/endpoint.js';
@@ -8,12 +9,14 @@ import { Users } from './access/users.js';
 import { Alerts } from './adhoc/alerts.js';
 import { Calls } from './calls/calls.js';
 import type { ServerContext } from './context.js';
+import { Regroups } from './groups/regroups.js';
+import { Forwardings } from './private/forwardings.js';
 import { createRouter } from './router.js';
 import { answering } from './signalling.js';
 
 export interface ServerOptions {
-  readonly lab: Pick<Lab, 'cast' | 'service' | 'sipTimers'>;
-  readonly psi: string;
+  readonly lab: Lab;
+  readonly system?: System;
   readonly transport: Transport;
   readonly media: MediaNetwork;
   readonly advertised?: Partial<Address>;
@@ -26,14 +29,36 @@ const RELEASE_WAIT_MS = 1000;
 export class ReferenceServer {
   readonly context: ServerContext;
 
-  constructor({ lab, psi, transport, media, advertised, onFault }: ServerOptions) {
+  constructor({ lab, system = 'primary', transport, media, advertised, onFault }: ServerOptions) {
     const endpoint = new SipEndpoint({ transport, sipTimers: lab.sipTimers, advertised, onFault });
-    const [calls, alerts] = [new Calls(), new Alerts()];
-    const users = new Users(lab.cast.users, (user) => {
-      calls.dismiss(user);
-      alerts.withdraw(user);
-    });
-    this.context = { endpoint, media, psi, cast: lab.cast, service: lab.service, users, calls, alerts };
+    const [own = lab.server, other] = system === 'primary' ? [lab.server, lab.partner] : [lab.partner, lab.server];
+    const peer = other && { hop: other.address, routes: [], uri: other.psi, to: other.psi };
+    const parts = {
+      calls: new Calls(),
+      alerts: new Alerts(),
+      regroups: new Regroups(),
+      forwardings: new Forwardings(),
+    };
+    const users = new Users(
+      lab.cast.users.filter((user) => user.system === system),
+      (user) => {
+        parts.calls.dismiss(user);
+        parts.alerts.withdraw(user);
+        parts.forwardings.forget(user);
+        for (const regroup of parts.regroups.createdBy(user)) regroup.remove();
+      },
+    );
+    this.context = {
+      endpoint,
+      media,
+      system,
+      psi: own.psi,
+      peer,
+      cast: lab.cast,
+      service: lab.service,
+      users,
+      ...parts,
+    };
     const route = createRouter(this.context);
     endpoint.onRequest = (transaction) => answering(this.context, transaction, () => route(transaction));
   }

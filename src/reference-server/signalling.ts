@@ -3,7 +3,8 @@ import { domainOf } from '../lab/lab.js';
 import { newAddressing, sendRequest, type Addressing, type Outcome, type Path } from '../network/outgoing-request.js';
 import type { ServerTransaction } from '../network/server-transaction.js';
 import { SetupError } from '../network/setup-error.js';
-import { ACCEPT_CONTACT, ICSI } from '../protocol/mcptt.js';
+import { includesIdentity } from '../protocol/identity-set.js';
+import { ACCEPT_CONTACT, claimedIdentities, ICSI } from '../protocol/mcptt.js';
 import type { OutgoingPart } from '../protocol/multipart.js';
 import { Refused, warningHeader, type Refusal } from '../protocol/refusals.js';
 import type { Content, Header } from '../protocol/sip/build.js';
@@ -19,6 +20,11 @@ export function serviceHeaders({ psi }: ServerContext): Header[] {
   return [['P-Asserted-Identity', `<${psi}>`], ['P-Asserted-Service', ICSI], ...ACCEPT_CONTACT];
 }
 
+/** Whether a request is the other system's: by its asserted identity, and by the host that it comes from. */
+export function isFromPeer({ peer }: ServerContext, { request, source }: ServerTransaction): boolean {
+  return source.host === peer?.hop.host && includesIdentity(claimedIdentities(request), peer.to);
+}
+
 export function addressTo({ psi }: ServerContext, destination: Destination): Addressing {
   return newAddressing({ from: psi, to: destination.to, uri: destination.uri }, destination);
 }
@@ -28,7 +34,7 @@ export async function sendMessage(
   destination: Destination | undefined,
   parts: readonly OutgoingPart[],
 ): Promise<Outcome> {
-  if (!destination) return { failure: 'the user is not registered' };
+  if (!destination) return { failure: 'there is nowhere to send it' };
   const content = { headers: serviceHeaders(context), parts };
   return sendRequest(context.endpoint, 'MESSAGE', addressTo(context, destination), content);
 }

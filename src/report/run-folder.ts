@@ -18,7 +18,7 @@ export interface RunDescription {
   readonly shuffle?: string;
 }
 
-const DEFAULT_PARENT = 'reports';
+export const DEFAULT_PARENT = 'reports';
 const OUTPUTS = ['results.json', 'junit.xml', 'captures', 'cases', 'allure-results', 'allure-report'];
 const CAUSES: Readonly<Record<string, string>> = {
   ENOSPC: 'the disk is full',

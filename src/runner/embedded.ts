@@ -1,5 +1,7 @@
+import { PartnerPort } from '../emulator/partner.js';
 import { Sockets } from '../emulator/sockets.js';
 import { defaultLab, type Lab } from '../lab/lab.js';
+import { DEFAULT_PARTNER_PSI } from '../lab/schema.js';
 import { SocketTransport } from '../network/transport.js';
 import { ReferenceServer } from '../reference-server/server.js';
 
@@ -7,6 +9,7 @@ import { ReferenceServer } from '../reference-server/server.js';
 export interface Target {
   readonly lab: Lab;
   readonly sockets: Sockets;
+  readonly partnerPort?: PartnerPort;
   readonly description: string;
   /** Exceptions inside an embedded server, which the runner takes out after each case. */
   readonly faults: unknown[];
@@ -22,15 +25,19 @@ const EMBEDDED_SETTINGS = {
 export async function startEmbeddedServer(): Promise<Target> {
   const defaults = defaultLab(EMBEDDED_SETTINGS);
   const sockets = new Sockets(defaults.local);
-  const transport = await SocketTransport.open(sockets.sip);
-  const lab: Lab = { ...defaults, server: { ...defaults.server, address: { transport: 'udp', ...transport.local } } };
+  const [transport, partnerPort] = [await SocketTransport.open(sockets.sip), await PartnerPort.open(sockets.sip)];
+  const lab: Lab = {
+    ...defaults,
+    server: { ...defaults.server, address: { transport: 'udp', ...transport.local } },
+    partner: { psi: DEFAULT_PARTNER_PSI, address: { transport: 'udp', ...partnerPort.local } },
+  };
   const faults: unknown[] = [];
   const server = new ReferenceServer({
     lab,
-    psi: lab.server.psi,
     transport,
     media: sockets.media(),
     onFault: (error) => faults.push(error),
   });
-  return { lab, sockets, faults, description: 'the embedded reference server', close: () => server.close() };
+  const close = async (): Promise<void> => void (await Promise.all([server.close(), partnerPort.close()]));
+  return { lab, sockets, partnerPort, faults, description: 'the embedded reference server', close };
 }

@@ -1,16 +1,17 @@
 // The steps about one message: have it sent if its sender is emulated, wait for it, and judge it.
+import { NoStimulus } from '../emulator/actions/action.js';
 import { perform } from '../emulator/actions/perform.js';
 import { findFlow } from '../flows/catalogue/catalogue.js';
 import type { Sighting } from '../flows/conversation.js';
 import { FeatureError } from '../flows/feature-error.js';
-import { roleOf, SERVER, type Action } from '../flows/flow.js';
-import { expectMessage, groupElementOf, noteRequest, type Expectation } from '../judge/expectation.js';
+import { isDriven, roleOf, type Action } from '../flows/flow.js';
+import { expectedResult, expectMessage, groupElementOf, noteRequest, type Expectation } from '../judge/expectation.js';
 import { findMessage, findNearest, whatCameInstead } from '../judge/matching.js';
 import { checkMessage, noteMessage } from '../judge/message-check.js';
 import type { Party } from '../network/trace.js';
 import { Halt } from './case-log.js';
 import type { Stage } from './stage.js';
-import { readDetails, type Rows } from './step-details.js';
+import { readDetails, TIMER_TOLERANCE, type Rows } from './step-details.js';
 
 export interface MessageStep {
   readonly from: Party;
@@ -31,19 +32,29 @@ function expectationOf(stage: Stage, { from, flow: name, to, rows = [] }: Messag
 }
 
 function isStimulus({ flow, from }: Expectation): boolean {
-  return roleOf(from) === 'client' && !flow.answers && !flow.isAutomatic;
+  return isDriven(from) && !flow.answers && !flow.isAutomatic;
 }
 
-function actionOf({ flow, from, call, values, omitted, request }: Expectation): Action {
+function actionOf(expectation: Expectation): Action {
+  const { flow, from, call, values, omitted, request } = expectation;
   const groupElement = groupElementOf(flow);
   const group = groupElement && !omitted.includes(groupElement) ? { [groupElement]: call?.group } : {};
   return {
     flow: flow.name,
-    values: { ...group, ...values },
+    values: { ...group, result: flow.answers && expectedResult(expectation), ...values },
     omitted,
     callId: (request?.exchange.leg ?? call?.legOf(from))?.callId,
     sessionIdentity: flow.effect === 'opens' ? undefined : call?.sessionIdentityFor(from),
   };
+}
+
+/** A server is right to give up on a callee whom the tester has kept waiting. */
+function requireTimeToAct({ lab }: Stage, { from, call }: Expectation): void {
+  const invitation = call?.legOf(from)?.setup;
+  if (invitation?.to !== from || (invitation.final && invitation.final.message.status !== 487)) return;
+  const waitedMs = performance.timeOrigin + performance.now() - invitation.request.event.timeMs;
+  if (waitedMs > lab.service.noAnswerMs * TIMER_TOLERANCE)
+    throw new NoStimulus(`${from} was ready only after ${showDuration(waitedMs)}; raise service.no-answer`);
 }
 
 async function awaitMessage(stage: Stage, expectation: Expectation, limitMs: number): Promise<Sighting | undefined> {
@@ -97,9 +108,12 @@ export async function playMessage(stage: Stage, step: MessageStep): Promise<void
     expectation = { ...expectation, sinceFrame: (scene.story.stimulusFrame = stage.trace.lastFrame) };
     noteRequest(scene, expectation);
   }
-  if (roleOf(from) === 'client') perform(stage.emulator.client(from), actionOf(expectation));
+  if (isDriven(from)) {
+    requireTimeToAct(stage, expectation);
+    perform(stage.emulator.client(from), actionOf(expectation));
+  }
 
-  const limitMs = lab.timeouts.responseMs + (after?.byAtLeastMs ? lab.service.noAnswerMs : 0);
+  const limitMs = lab.timeouts.responseMs + (after?.byAtLeastMs ? 2 * lab.service.noAnswerMs : 0);
   if (step.manner === 'may') {
     const sighting = await stage.untilQuiet(() => findMessage(scene, expectation));
     return sighting ? judge(stage, expectation, sighting, step.manner) : stage.log.remark('not sent, which is allowed');
@@ -122,6 +136,6 @@ export async function forbidMessage(stage: Stage, step: MessageStep): Promise<vo
 /** A client's request to its server, and the server's acceptance of it. */
 export async function playExchange(stage: Stage, client: Party, request: string, rows?: Rows): Promise<void> {
   const response = `${request.replace(/ request$/, '')} response`;
-  await playMessage(stage, { from: client, flow: request, to: SERVER, rows });
-  await playMessage(stage, { from: SERVER, flow: response, to: client });
+  await playMessage(stage, { from: client, flow: request, to: stage.serverOf(client), rows });
+  await playMessage(stage, { from: stage.serverOf(client), flow: response, to: client });
 }

@@ -53,7 +53,8 @@ export async function expectPresence(stage: Stage, client: Party, topic: Presenc
     if (wanted.length > 0) return stage.touch();
     if (!(await stage.untilQuiet(() => !isShown() || undefined))) return;
   }
-  stage.log.conduct(unreported(stage, about, wanted, reportedPresence(conversation, client, topic)));
+  const finding = unreported(stage, about, wanted, reportedPresence(conversation, client, topic));
+  stage.log.conduct({ ...finding, sender: stage.serverOf(client) });
   throw new Halt();
 }
 

@@ -3,7 +3,7 @@ import type { Party } from '../network/trace.js';
 
 export const CLIENT = /client \d+/;
 export const CLIENTS = /clients? \d+(?:(?:, | and )\d+)*/;
-export const PARTIES = new RegExp(`the (?:partner )?server|${CLIENTS.source}`);
+export const PARTIES = new RegExp(`the (?:partner |group management )?server|${CLIENTS.source}`);
 export const CALL = /(?:[a-z-]+ )*call \d+/;
 
 export function clientsIn(text: string): Party[] {

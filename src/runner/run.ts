@@ -1,9 +1,11 @@
 // The main job: plays each case against the target, and hands on its result.
+import { PartnerPort } from '../emulator/partner.js';
 import { Sockets } from '../emulator/sockets.js';
 import type { CaseResult, Verdict } from '../judge/results.js';
 import { verdictOf } from '../judge/verdict.js';
 import { requireRoute, type Lab } from '../lab/lab.js';
 import { formatHop } from '../network/address.js';
+import { PortPool } from '../network/ports.js';
 import type { TraceEvent } from '../network/trace.js';
 import { conclude } from './conclusion.js';
 import { scenarioPlayer } from './cucumber.js';
@@ -25,7 +27,8 @@ export async function openTarget(lab: Lab | undefined): Promise<Target> {
   const sockets = new Sockets(lab.local);
   await probeServer(lab, sockets);
   const description = `${lab.server.psi} at ${formatHop(lab.server.address)}`;
-  return { lab, sockets, description, faults: [], close: () => Promise.resolve() };
+  const partnerPort = lab.partner && (await PartnerPort.open(PortPool.single(lab.partner.address)));
+  return { lab, sockets, partnerPort, description, faults: [], close: async () => partnerPort?.close() };
 }
 
 async function playCase(testCase: TestCase, context: RunContext, target: Target): Promise<PlayedCase> {
@@ -57,7 +60,7 @@ export async function* runCases(
   signal: AbortSignal,
   verdicts = new Map<string, Verdict>(),
 ): AsyncGenerator<PlayedCase> {
-  const context = { lab: target.lab, tables: suite.tables, sockets: target.sockets, signal, verdicts };
+  const context = { ...target, tables: suite.tables, signal, verdicts };
   for (const testCase of plan) {
     if (signal.aborted) return;
     const played = await playCase(testCase, context, target);

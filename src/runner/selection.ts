@@ -52,8 +52,9 @@ export function planRun(suite: Suite, selection: Selection): TestCase[] {
 }
 
 /** Why the lab file rules a case out, if it does. */
-export function exclusionOf({ binding, service }: TestCase, { capabilities }: Lab): string | undefined {
+export function exclusionOf({ binding, service, tags }: TestCase, { capabilities, partner }: Lab): string | undefined {
   const undeclared = SERVICES.filter((each) => !capabilities.services.includes(each));
   if (!capabilities.bindings.includes(binding)) return `capabilities.bindings does not list ${binding}`;
+  if (tags.includes('@partner') && !partner) return 'the lab file has no partner';
   return undeclared.some((each) => each === service) ? `capabilities.services does not list ${service}` : undefined;
 }

@@ -1,8 +1,9 @@
 import { Emulator } from '../emulator/emulator.js';
+import type { PartnerPort } from '../emulator/partner.js';
 import type { Sockets } from '../emulator/sockets.js';
 import { Conversation } from '../flows/conversation.js';
 import { FeatureError } from '../flows/feature-error.js';
-import { SERVER } from '../flows/flow.js';
+import { PARTNER, SERVER } from '../flows/flow.js';
 import type { Tables } from '../flows/tables.js';
 import type { Scene } from '../judge/expectation.js';
 import type { Verdict } from '../judge/results.js';
@@ -11,6 +12,7 @@ import type { UserProfile } from '../lab/cast.js';
 import type { Lab } from '../lab/lab.js';
 import { SetupError } from '../network/setup-error.js';
 import { Trace, type Party } from '../network/trace.js';
+import { uniqueToken } from '../network/transaction-context.js';
 import { nearest } from '../protocol/text.js';
 import { CaseLog, Halt } from './case-log.js';
 import { clientsIn } from './phrases.js';
@@ -21,6 +23,7 @@ export interface RunContext {
   readonly lab: Lab;
   readonly tables: Tables;
   readonly sockets: Sockets;
+  readonly partnerPort?: PartnerPort;
   readonly signal: AbortSignal;
   /** Of the cases so far, by title. */
   readonly verdicts: ReadonlyMap<string, Verdict>;
@@ -36,6 +39,8 @@ export class Stage {
   /** Clients whose log-in is left to the scenario. */
   readonly loggedOff = new Set<Party>();
   readonly closingChecks: (() => void)[] = [];
+  /** Makes the IDs that this case invents its own. */
+  readonly token = uniqueToken().slice(0, 8);
   hasBegun = false;
   private readonly users = new Map<Party, UserProfile>();
   private lastActivityMs = 0;
@@ -44,10 +49,10 @@ export class Stage {
     readonly testCase: TestCase,
     readonly run: RunContext,
   ) {
-    const { lab, tables, sockets } = run;
+    const { lab, tables } = run;
     this.lab = lab;
     this.log = new CaseLog(testCase, SERVER);
-    this.emulator = new Emulator({ lab, sockets, trace: this.trace, onFault: (error) => this.fault(error) });
+    this.emulator = new Emulator({ ...run, trace: this.trace, onFault: (error) => this.fault(error) });
     const conversation = new Conversation(this.trace.events);
     this.scene = {
       conversation,
@@ -67,6 +72,10 @@ export class Stage {
     const user = this.users.get(party);
     if (!user) throw new FeatureError(`the cast has no user for ${party}`);
     return user;
+  }
+
+  serverOf(client: Party): Party {
+    return this.userOf(client).system === 'partner' ? PARTNER : SERVER;
   }
 
   recast(party: Party, name: string): void {

@@ -29,6 +29,7 @@ function usersIn(stage: Stage, text: string): string[] {
 
 export function groupIn(stage: Stage, text: string): string {
   const { cast } = stage.lab;
+  if (/^(temporary group|regroup) \d+$/.test(text)) return cast.uri(`${text.replaceAll(' ', '-')}-${stage.token}`);
   const call = stage.scene.story.named(text);
   if (call && call.group === undefined) {
     stage.log.inconclusive('group ID', `the ID of ${text}`, 'no message has named it');
@@ -38,7 +39,13 @@ export function groupIn(stage: Stage, text: string): string {
     text === 'an unknown group'
       ? cast.uri('no-such-group')
       : (call?.group ?? cast.group(text.replace(/^group /, ''))?.id);
-  return known(group, text, ['group alpha', 'ad hoc group call 1', 'an unknown group']);
+  return known(group, text, [
+    'group alpha',
+    'ad hoc group call 1',
+    'temporary group 1',
+    'regroup 1',
+    'an unknown group',
+  ]);
 }
 
 export function aliasIn({ lab }: Stage, text: string): string {

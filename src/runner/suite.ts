@@ -32,8 +32,15 @@ export interface TestCase {
   readonly companions: readonly string[];
 }
 
+/** A procedure of the change requests, with everything in it that needs a case. */
+export interface Procedure {
+  readonly clause: string;
+  readonly labels: readonly string[];
+}
+
 export interface Suite {
   readonly cases: readonly TestCase[];
+  readonly procedures: readonly Procedure[];
   readonly tables: Tables;
 }
 
@@ -48,8 +55,8 @@ function labelOf(text: string): string | undefined {
 }
 
 /** The innermost tag wins. */
-function tagValue({ tags }: Pickle, name: string): string | undefined {
-  return tags.findLast((tag) => tag.name.startsWith(`@${name}:`))?.name.slice(name.length + 2);
+function tagValue(tags: readonly string[], name: string): string | undefined {
+  return tags.findLast((tag) => tag.startsWith(`@${name}:`))?.slice(name.length + 2);
 }
 
 function slug(text: string): string {
@@ -62,7 +69,7 @@ function slug(text: string): string {
 
 function readCase(file: string, pickle: Pickle, nodes: Nodes): TestCase {
   const tags = pickle.tags.map(({ name }) => name);
-  const clause = tagValue(pickle, 'table') ?? tagValue(pickle, 'clause');
+  const clause = tagValue(tags, 'table') ?? tagValue(tags, 'clause');
   const [binding, ...others] = BINDINGS.filter((each) => tags.includes(`@${each}`));
   if (!clause) throw new FeatureError('a scenario needs a tag such as @clause:10.19.3.1.6');
   if (!binding || others.length > 0) throw new FeatureError('a scenario needs either @standard or @extension');
@@ -78,7 +85,7 @@ function readCase(file: string, pickle: Pickle, nodes: Nodes): TestCase {
     id: `${slug(clause)}_${slug(pickle.name)}_server`,
     title: pickle.name,
     clause,
-    service: tagValue(pickle, 'service') ?? 'other',
+    service: tagValue(tags, 'service') ?? 'other',
     binding,
     tags,
     file,
@@ -109,12 +116,29 @@ function readFeature(file: string, tables: Tables): TestCase[] {
     return compile(document, file, newId).map((pickle) => {
       line = nodes.get(pickle.astNodeIds[0] ?? '')?.location.line;
       const testCase = readCase(file, pickle, nodes);
-      for (const step of testCase.steps) tables.read(step.text, tagValue(pickle, 'table'), step.rows);
+      for (const step of testCase.steps) tables.read(step.text, tagValue(testCase.tags, 'table'), step.rows);
       return testCase;
     });
   } catch (error) {
     throw new FeatureError(`${file}${line === undefined ? '' : `:${line}`}: ${(error as Error).message}`);
   }
+}
+
+/** Tags such as `@steps:12` say how much the original has, so that a step which nobody transcribed is missed. */
+function proceduresOf(cases: readonly TestCase[]): Procedure[] {
+  const declaring = cases.filter(({ tags }) => tagValue(tags, 'steps') !== undefined);
+  return [...new Map(declaring.map(({ clause, tags }) => [clause, tags]))].map(([clause, tags]) => {
+    const numbered = (tag: string, prefix: string): string[] =>
+      Array.from({ length: Number(tagValue(tags, tag) ?? 0) }, (_, index) => `${prefix}${index + 1}`);
+    return {
+      clause,
+      labels: [
+        ...numbered('pre-conditions', 'pre-condition '),
+        ...numbered('steps', ''),
+        ...numbered('notes', 'NOTE '),
+      ],
+    };
+  });
 }
 
 function featuresIn(folder: string): [name: string, file: string][] {
@@ -143,5 +167,5 @@ export function loadSuite(extraFolder?: string): Suite {
     const unknown = companions.find((companion) => !cases.some((other) => other.title === companion));
     if (unknown) throw new FeatureError(`${file}:${line}: no scenario is named "${unknown}"`);
   }
-  return { cases, tables };
+  return { cases, procedures: proceduresOf(cases), tables };
 }

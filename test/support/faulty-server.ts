@@ -1,4 +1,6 @@
 // Runs cases against the reference server while something tampers with its bytes or its provisioning.
+import { expect } from 'vitest';
+import { PartnerPort } from '../../dist/src/emulator/partner.js';
 import { Sockets } from '../../dist/src/emulator/sockets.js';
 import { defaultLab } from '../../dist/src/lab/lab.js';
 import { MediaPort } from '../../dist/src/network/media-port.js';
@@ -54,16 +56,19 @@ function tamper(transport, { sent, received }) {
  */
 export async function runFaulty(titles, fault = {}) {
   const { media, provision, meddle, suite = builtIn, settings = {} } = fault;
-  const base = defaultLab({ ...SETTINGS, ...settings });
-  const serverLab = defaultLab(SETTINGS);
-  provision?.(serverLab);
-  const sockets = new Sockets(serverLab.local);
+  const sockets = new Sockets(defaultLab().local);
   const transport = tamper(await SocketTransport.open(sockets.sip), fault);
-  const lab = { ...base, server: { ...base.server, address: { transport: 'udp', ...transport.local } } };
+  const partnerPort = await PartnerPort.open(sockets.sip);
+  const at = ({ host, port }) => `udp://${host}:${port}`;
+  const sites = {
+    server: { address: at(transport.local), psi: 'sip:mcptt@example.org' },
+    partner: { address: at(partnerPort.local) },
+  };
+  const [lab, serverLab] = [settings, {}].map((own) => defaultLab({ ...SETTINGS, ...sites, ...own }));
+  provision?.(serverLab);
   const faults = [];
   const server = new ReferenceServer({
     lab: serverLab,
-    psi: lab.server.psi,
     transport,
     media: sockets.media(),
     onFault: (error) => faults.push(error),
@@ -81,13 +86,13 @@ export async function runFaulty(titles, fault = {}) {
   const played = [];
   try {
     // Companions are taken as passed, so that each test is about one case.
-    const target = { lab, sockets: new Sockets(lab.local), faults };
+    const target = { lab, sockets: new Sockets(lab.local), partnerPort, faults };
     const verdicts = new Map(suite.cases.map(({ title }) => [title, 'pass']));
     for await (const { result, events } of runCases(suite, plan, target, new AbortController().signal, verdicts))
       played.push({ ...result, events, callsLeft: server.context.calls.all.length });
   } finally {
     stopMeddling?.();
-    await server.close();
+    await Promise.all([server.close(), partnerPort.close()]);
     MediaPort.prototype.send = send;
   }
   return Array.isArray(titles) ? played : played[0];
@@ -98,5 +103,11 @@ function raise(message) {
 }
 
 export const grantAllRights = ({ cast }) => {
-  for (const user of cast.users) user.rights = cast.user('user1').rights;
+  for (const user of cast.users) Object.assign(user, { rights: cast.user('user1').rights, callees: undefined });
 };
+
+export async function expectFailure(_name, title, fault, finding) {
+  const { verdict, findings } = await runFaulty(title, fault);
+  expect(findings).toContainEqual(expect.objectContaining({ severity: 'failure', sender: 'server', ...finding }));
+  expect(verdict).toBe('fail');
+}

@@ -4,8 +4,16 @@ import { ACCESS_ACTIONS } from './access.js';
 import type { Performers } from './action.js';
 import { ADHOC_ACTIONS } from './adhoc.js';
 import { FLOOR_ACTIONS } from './floor.js';
+import { GROUP_ACTIONS } from './groups.js';
+import { PRIVATE_ACTIONS } from './private.js';
 
-const PERFORMERS: Performers = { ...ACCESS_ACTIONS, ...ADHOC_ACTIONS, ...FLOOR_ACTIONS };
+const PERFORMERS: Performers = {
+  ...ACCESS_ACTIONS,
+  ...ADHOC_ACTIONS,
+  ...PRIVATE_ACTIONS,
+  ...GROUP_ACTIONS,
+  ...FLOOR_ACTIONS,
+};
 
 /** A flow without a performer is a reaction, which the client sends by itself. */
 export function perform(client: EmulatedClient, action: Action): void {

@@ -7,25 +7,36 @@ import {
   CRITERIA,
   FLOOR_REQUEST,
   holds,
-  IMPLIED_CLIENT,
-  IMPLIED_GROUP,
   inInfo,
   inList,
   inRequest,
   mustHold,
   onSuccess,
   SDP,
-  STATUS,
+  SEPARATE_RESPONSE,
   unlessRefused,
 } from '../placements.js';
 import { CLIENT_ANSWER, CLIENT_ID, CLIENT_INVITE, SERVER_ANSWER, SERVER_INVITE, sessionType } from '../rules.js';
-import { DOWN, isFlow, isSession, responseTo, stage3, UP, withResponse } from './common.js';
+import {
+  answer,
+  bye,
+  caller,
+  client,
+  recipient,
+  impliedGroup,
+  message,
+  namedGroup,
+  onLeg,
+  ownAlias,
+  DOWN,
+  isFlow,
+  isSession,
+  responseTo,
+  stage3,
+  UP,
+  withResponse,
+} from './common.js';
 
-const client = mustHold(IMPLIED_CLIENT, 'the client');
-const impliedGroup = mustHold(IMPLIED_GROUP, 'the group');
-const namedGroup = mustHold(inInfo('group', 'callingGroup'), 'the group');
-const ownAlias = holds(ALIAS, 'an alias of the client');
-const answer = onSuccess(mustHold(SDP));
 const SURVIVING_GROUP = inInfo('group', 'survivingGroup');
 
 const indicators: Record<string, FlowElement> = {
@@ -36,17 +47,14 @@ const indicators: Record<string, FlowElement> = {
 
 const invite = { carrier: 'INVITE', method: 'INVITE', form: 'request', marks: isSession('adhoc') } as const;
 const reinvite = { ...UP, method: 'INVITE', form: 'request in dialog', effect: 'changes' } as const;
-const bye = { carrier: 'BYE', method: 'BYE', form: 'request in dialog', effect: 'ends leg' } as const;
-const message = { carrier: 'MESSAGE', method: 'MESSAGE', form: 'request', effect: 'concerns' } as const;
-
 const invitation: Flow = {
   name: 'ad hoc group call request',
   ...DOWN,
   ...invite,
   effect: 'concerns',
   elements: {
-    caller: holds(inInfo('user', 'callingUser'), 'a requester'),
-    invitee: holds(inInfo('user', 'requestUri'), 'the client'),
+    caller,
+    invitee: recipient,
     alias: holds(ALIAS, 'an alias of a requester'),
     group: namedGroup,
     offer: holds(SDP),
@@ -112,8 +120,6 @@ const release: Flow = {
     'merged into': holds(inInfo('group', 'mergedInto'), 'as requested'),
   },
 };
-
-const onLeg = { participant: client, group: impliedGroup };
 
 const ENDING_FLOWS: readonly Flow[] = [
   ...withResponse({
@@ -191,20 +197,15 @@ const MODIFICATION_FLOWS: readonly Flow[] = [
     answers: ['merge ad hoc group call request'],
     marks: isFlow(EXTENSION_FLOWS.mergeResponse),
     elements: {
-      requester: holds(unlessRefused(inInfo('user', 'requestUri'), IMPLIED_CLIENT), 'the client'),
+      ...SEPARATE_RESPONSE,
       alias: ownAlias,
       'surviving group': holds(unlessRefused(SURVIVING_GROUP, inRequest(SURVIVING_GROUP)), 'the group'),
-      result: holds(unlessRefused(inInfo('result', 'result'), STATUS)),
     },
   },
 ];
 
 function alertNews(name: string, marks: Flow['marks']): Flow {
-  const elements = {
-    originator: mustHold(inInfo('user', 'callingUser'), 'a requester'),
-    recipient: mustHold(inInfo('user', 'requestUri'), 'the client'),
-    group: namedGroup,
-  };
+  const elements = { originator: caller, recipient, group: namedGroup };
   return { name, ...DOWN, ...message, clause: 'extension binding', marks, elements };
 }
 

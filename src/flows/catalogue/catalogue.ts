@@ -3,9 +3,21 @@ import { FeatureError } from '../feature-error.js';
 import type { Flow, Role } from '../flow.js';
 import { ACCESS_FLOWS } from './access.js';
 import { ADHOC_FLOWS } from './adhoc.js';
+import { GROUP_FLOWS } from './group.js';
+import { PRIVATE_FLOWS } from './private.js';
+import { REGROUP_CALL_FLOWS } from './regroup-call.js';
+import { REGROUP_FLOWS } from './regroup.js';
 import { SESSION_FLOWS } from './session.js';
 
-export const FLOWS: readonly Flow[] = [...ACCESS_FLOWS, ...SESSION_FLOWS, ...ADHOC_FLOWS];
+export const FLOWS: readonly Flow[] = [
+  ...ACCESS_FLOWS,
+  ...SESSION_FLOWS,
+  ...ADHOC_FLOWS,
+  ...PRIVATE_FLOWS,
+  ...GROUP_FLOWS,
+  ...REGROUP_FLOWS,
+  ...REGROUP_CALL_FLOWS,
+];
 
 export function findFlow(name: string, from: Role, to: Role): Flow {
   const possible = FLOWS.filter((flow) => flow.from === from && flow.to === to);

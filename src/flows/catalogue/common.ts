@@ -1,10 +1,33 @@
 import { bodiesOf } from '../../protocol/bodies/bodies.js';
 import type { SipMessage } from '../../protocol/sip/message.js';
 import type { Flow } from '../flow.js';
-import { mustHold, STATUS } from '../placements.js';
+import {
+  ALIAS,
+  holds,
+  IMPLIED_CLIENT,
+  IMPLIED_GROUP,
+  inInfo,
+  mustHold,
+  onSuccess,
+  SDP,
+  STATUS,
+} from '../placements.js';
 
 export const UP = { from: 'client', to: 'server' } as const;
 export const DOWN = { from: 'server', to: 'client' } as const;
+export const ACROSS = { from: 'server', to: 'server' } as const;
+
+export const bye = { carrier: 'BYE', method: 'BYE', form: 'request in dialog', effect: 'ends leg' } as const;
+export const message = { carrier: 'MESSAGE', method: 'MESSAGE', form: 'request', effect: 'concerns' } as const;
+
+export const client = mustHold(IMPLIED_CLIENT, 'the client');
+export const caller = mustHold(inInfo('user', 'callingUser'), 'a requester');
+export const recipient = mustHold(inInfo('user', 'requestUri'), 'the client');
+export const impliedGroup = mustHold(IMPLIED_GROUP, 'the group');
+export const namedGroup = mustHold(inInfo('group', 'callingGroup'), 'the group');
+export const ownAlias = holds(ALIAS, 'an alias of the client');
+export const answer = onSuccess(mustHold(SDP));
+export const onLeg = { participant: client, group: impliedGroup };
 
 export const stage3 = (clause: string): Pick<Flow, 'clause'> => ({ clause: `TS 24.379 ${clause}` });
 

@@ -1,6 +1,6 @@
 // The flows that every kind of call shares.
 import type { Flow } from '../flow.js';
-import { DOWN, UP, withResponse } from './common.js';
+import { ACROSS, DOWN, UP, withResponse } from './common.js';
 
 const cancel = {
   name: 'call cancel request',
@@ -13,8 +13,7 @@ const cancel = {
 } as const;
 
 export const SESSION_FLOWS: readonly Flow[] = [
-  ...withResponse({ ...cancel, ...UP }),
-  ...withResponse({ ...cancel, ...DOWN }),
+  ...[UP, DOWN, ACROSS].flatMap((way) => withResponse({ ...cancel, ...way })),
   ...withResponse({
     name: 'session refresh request',
     ...UP,

@@ -7,6 +7,7 @@ import { readInfo } from './info.js';
 import { XML_BODIES, type XmlBodyKind } from './kinds.js';
 import { readLocation, type Coordinates } from './location.js';
 import { readPresence, type Presence } from './presence.js';
+import { readRegroup, type RegroupBody } from './regroup.js';
 import { readList, type ListEntry } from './resource-list.js';
 import { readRoster, type Roster } from './roster.js';
 import { readSdp, SDP_TYPE, type Sdp } from './sdp.js';
@@ -23,6 +24,7 @@ export interface Bodies {
   readonly settings?: ServiceSettings;
   readonly presence?: Presence;
   readonly roster?: Roster;
+  readonly regroup?: RegroupBody;
   readonly defects: readonly Defect[];
 }
 
@@ -58,6 +60,7 @@ function readBodies(message: SipMessage): Bodies {
     settings: read(XML_BODIES.settings, readSettings),
     presence: read(XML_BODIES.presence, readPresence),
     roster: read(XML_BODIES.roster, readRoster),
+    regroup: read(XML_BODIES.regroup, readRegroup),
     defects,
   };
 }

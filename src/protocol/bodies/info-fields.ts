@@ -1,7 +1,16 @@
 // Where each value sits in the mcptt-info body (TS 24.379 F.1), and in which form.
 
 export type InfoForm =
-  'wrapped-uri' | 'wrapped-string' | 'wrapped-boolean' | 'uri' | 'string' | 'boolean' | 'integer' | 'opaque';
+  | 'wrapped-uri'
+  | 'wrapped-string'
+  | 'wrapped-boolean'
+  | 'uri'
+  | 'string'
+  | 'boolean'
+  | 'integer'
+  | 'groups'
+  | 'history'
+  | 'opaque';
 
 export interface InfoField {
   readonly name: string;
@@ -46,6 +55,18 @@ export const ANY_EXT_FIELDS = {
   adhocAlertReceived: { name: 'adhoc-alert-ind-rcvd', form: 'boolean' },
   usesAlertGroup: { name: 'adhoc-grp-emg-alert-grp-ind', form: 'boolean' },
   requestedPriority: { name: 'user-requested-priority', form: 'integer' },
+  responseType: { name: 'response-type', form: 'string' },
+  callsAlias: { name: 'call-to-functional-alias-ind', form: 'boolean' },
+  isForwarded: { name: 'call-forwarding-ind', form: 'boolean' },
+  immediateForwardings: { name: 'forwarding-immediate-list', form: 'history' },
+  otherForwardings: { name: 'forwarding-other-list', form: 'history' },
+  forwardingSequence: { name: 'forwarding-sequence-number', form: 'integer' },
+  forwardingReason: { name: 'forwarding-reason', form: 'string' },
+  forwardedBy: { name: 'forwarded-by-mcptt-id', form: 'uri' },
+  wantedTarget: { name: 'forwarding-target-orig-id', form: 'uri' },
+  forwardingTarget: { name: 'forwarding-target-id', form: 'uri' },
+  targetIsAlias: { name: 'forwarding-target-is-functional-alias', form: 'boolean' },
+  forwardingOutcome: { name: 'forwarding-call-outcome', form: 'string', values: ['success', 'fail'] },
 } as const satisfies Record<string, InfoField>;
 
 export const EXTENSION_NAMESPACE = 'urn:mcptt-conformance:extension:1.0';
@@ -58,16 +79,39 @@ export const EXTENSION_FIELDS = {
   mergedGroup: { name: 'merged-group-id', form: 'uri' },
   mergedInto: { name: 'merged-into-group-id', form: 'uri' },
   participantAlias: { name: 'participant-functional-alias', form: 'uri' },
+  isTemporary: { name: 'temporary-group-ind', form: 'boolean' },
+  groupList: { name: 'group-list', form: 'groups' },
+  sessionIdentity: { name: 'session-identity', form: 'uri' },
 } as const satisfies Record<string, InfoField>;
 
 export const INFO_FIELDS = { ...PARAMS_FIELDS, ...ANY_EXT_FIELDS, ...EXTENSION_FIELDS };
 
 export type InfoKey = keyof typeof INFO_FIELDS;
 
-type ValueOf<Form> = Form extends 'boolean' | 'wrapped-boolean' ? boolean : Form extends 'integer' ? number : string;
+/** One forwarding of a private call (11.1.1.2.1.1). Only `uri` is read back. */
+export interface HistoryEntry {
+  readonly uri: string;
+  readonly forwardingSequence?: number;
+  readonly forwardingReason?: string;
+  readonly forwardedBy?: string;
+  readonly forwardingTarget?: string;
+}
+
+interface FormValues {
+  boolean: boolean;
+  'wrapped-boolean': boolean;
+  integer: number;
+  groups: readonly string[];
+  history: readonly HistoryEntry[];
+}
+
+type ValueOf<Form> = Form extends keyof FormValues ? FormValues[Form] : string;
 
 export type McpttInfo = { readonly [Key in InfoKey]?: ValueOf<(typeof INFO_FIELDS)[Key]['form']> };
 
+export const FORWARD_REQUEST = 'forward-private-call-request';
+/** The schema has the first, which is the one to send; the procedure's prose has the second. */
+export const FORWARD_RESPONSES = ['forward-private-call-response', 'forwarding-private-call-response'] as const;
 export const ALIAS_STATUS_REQUEST = 'functional-alias-status-determination';
 
 /** The element's path, as reports show it. */

@@ -1,12 +1,13 @@
 import { excerpt, type Defect } from '../defect.js';
 import type { OutgoingPart } from '../multipart.js';
-import { childOf, parseXmlBoolean, type XmlElement } from '../xml/read.js';
+import { childOf, childrenOf, parseXmlBoolean, type XmlElement } from '../xml/read.js';
 import { element, textElement, type Markup } from '../xml/write.js';
 import {
   ANY_EXT_FIELDS,
   EXTENSION_FIELDS,
   EXTENSION_NAMESPACE,
   PARAMS_FIELDS,
+  type HistoryEntry,
   type InfoField,
   type InfoKey,
   type McpttInfo,
@@ -24,10 +25,21 @@ const WRAPPERS = new Map([
 const WRAPPER_NAMES = [...WRAPPERS.values()];
 const PARAMS_ORDER: readonly string[] = Object.values(PARAMS_FIELDS).map(({ name }) => name);
 
+function writeItem(item: string | HistoryEntry): Markup {
+  if (typeof item === 'string') return element('group', {}, item);
+  return element(
+    'entry',
+    {},
+    textElement('uri-entry', item.uri),
+    element('anyExt', {}, writeFields(ANY_EXT_FIELDS, item)),
+  );
+}
+
 function writeFields(fields: Fields, info: McpttInfo, xmlns?: string): Markup[] {
   return Object.entries(fields).flatMap(([key, { name, form }]) => {
     const value = info[key as InfoKey];
     if (value === undefined) return [];
+    if (typeof value === 'object') return element(name, { xmlns }, value.map(writeItem));
     const wrapper = WRAPPERS.get(form);
     return wrapper
       ? element(name, { type: 'Normal' }, textElement(wrapper, value))
@@ -66,7 +78,10 @@ function readText(node: XmlElement, field: InfoField, defects: Defect[]): string
   return (inner ?? node).text;
 }
 
-function readValue(node: XmlElement, field: InfoField, defects: Defect[]): string | number | boolean | undefined {
+function readValue(node: XmlElement, field: InfoField, defects: Defect[]): McpttInfo[InfoKey] {
+  if (field.form === 'groups') return childrenOf(node, 'group').map(({ text }) => text);
+  if (field.form === 'history')
+    return childrenOf(node, 'entry').map((entry) => ({ uri: childOf(entry, 'uri-entry')?.text ?? '' }));
   const text = field.form === 'opaque' ? undefined : readText(node, field, defects);
   if (text === undefined) return undefined;
   if (field.form.endsWith('boolean')) {
@@ -103,7 +118,7 @@ export function readInfo(root: XmlElement, defects: Defect[]): McpttInfo {
   const params = childOf(root, 'mcptt-Params');
   if (!params) return {};
   defects.push(...orderDefects(params));
-  const info: Record<string, string | number | boolean> = {};
+  const info: Record<string, McpttInfo[InfoKey]> = {};
   const readFields = (fields: Fields, parent: XmlElement | undefined, namespace: string): void => {
     for (const [key, field] of Object.entries(fields)) {
       const node = childOf(parent, field.name, namespace);

@@ -35,7 +35,7 @@ function topicOfPublication(request: SipMessage): PresenceTopic {
   return isAlias ? 'alias' : 'affiliation';
 }
 
-export function publishPresence({ users, cast }: ServerContext, transaction: ServerTransaction): void {
+export function publishPresence({ users, cast, regroups, calls }: ServerContext, transaction: ServerTransaction): void {
   const { request } = transaction;
   const user = users.authorisedSender(transaction);
   const topic = topicOfPublication(request);
@@ -44,7 +44,8 @@ export function publishPresence({ users, cast }: ServerContext, transaction: Ser
 
   const state = bodiesOf(request).presence?.[topic];
   const wanted = request.expiresSeconds === 0 ? [] : (state?.items.map(({ id }) => id) ?? publication.ids);
-  const groups = cast.groups.filter(({ members }) => members.includes(user.profile)).map(({ id }) => id);
+  const fixed = cast.groups.filter(({ members, preconfigured }) => !preconfigured && members.includes(user.profile));
+  const groups = [...fixed, ...regroups.withMember(user)].map(({ id }) => id);
   const allowed = topic === 'alias' ? user.profile.aliases : groups;
   // A refused affiliation has no status of its own: the notification just leaves the group out.
   if (topic === 'alias')
@@ -58,9 +59,13 @@ export function publishPresence({ users, cast }: ServerContext, transaction: Ser
       ['Expires', request.expiresSeconds],
     ],
   });
+  const dropped = publication.ids.filter((id) => !includesIdentity(wanted, id));
   publication.ids = allowed.filter((id) => includesIdentity(wanted, id));
   publication.publicationId = state?.publicationId;
   for (const watcher of publication.watchers) watcher.notify();
+  if (topic === 'alias') return;
+  for (const group of dropped) void calls.onGroup(group)?.legOf(user)?.end();
+  for (const regroup of regroups.all) regroup.takeIn([user]);
 }
 
 export function subscribeToPresence({ users, endpoint }: ServerContext, transaction: ServerTransaction): void {

@@ -5,7 +5,7 @@ import type { Timer } from '../../network/timers.js';
 import type { Coordinates } from '../../protocol/bodies/location.js';
 import type { PresenceTopic } from '../../protocol/bodies/presence.js';
 import type { AnswerMode } from '../../protocol/bodies/settings.js';
-import { identityKey } from '../../protocol/sip/uri.js';
+import { identityKey, sameIdentity } from '../../protocol/sip/uri.js';
 import type { Destination } from '../signalling.js';
 
 export interface Registration {
@@ -60,6 +60,15 @@ export class ServedUser {
 
   isAffiliatedTo(group: string): boolean {
     return this.holding('affiliation', group) !== undefined;
+  }
+
+  /** Implicit affiliation and de-affiliation, which subscribers hear of like any other. */
+  setAffiliation(group: string, state: 'affiliated' | 'de-affiliated'): void {
+    const publication = this.service?.presence.affiliation;
+    if (!publication || this.isAffiliatedTo(group) === (state === 'affiliated')) return;
+    publication.ids =
+      state === 'affiliated' ? [...publication.ids, group] : publication.ids.filter((id) => !sameIdentity(id, group));
+    for (const watcher of publication.watchers) watcher.notify();
   }
 
   /** The alias, if it is valid and activated for this user. */

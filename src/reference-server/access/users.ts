@@ -24,6 +24,10 @@ export class Users {
     return this.byPublicId.get(identityKey(publicId ?? ''));
   }
 
+  affiliatedTo(group: string): ServedUser[] {
+    return this.all.filter((user) => user.isAffiliatedTo(group));
+  }
+
   /** The user whom a request names as its sender, if it comes from the host that the user registered from. */
   registeredSender({ request, source }: ServerTransaction): ServedUser | undefined {
     return claimedIdentities(request)

@@ -43,7 +43,7 @@ export function setUpAdhocCall(context: ServerContext, transaction: ServerTransa
   const call = new AdhocCall(context, transaction, caller, {
     sessionType: 'adhoc',
     callingUser: caller.id,
-    callingGroup: alert?.group ?? context.cast.uri(`adhoc-${uniqueToken()}`),
+    callingGroup: alert?.group ?? context.cast.uri(`adhoc-${uniqueToken()}`, context.system),
     alias: caller.verifiedAlias(info.alias),
     broadcast: info.broadcast || undefined,
     adhocEmergency: info.adhocEmergency || undefined,

@@ -6,19 +6,19 @@ import { bodiesOf } from '../../protocol/bodies/bodies.js';
 import type { McpttInfo } from '../../protocol/bodies/info-fields.js';
 import { infoPart } from '../../protocol/bodies/info.js';
 import { INDICATORS } from '../../protocol/media/floor-fields.js';
-import { REFUSALS, type Refusal } from '../../protocol/refusals.js';
+import { refusalIn, REFUSALS } from '../../protocol/refusals.js';
 import type { Content } from '../../protocol/sip/build.js';
-import type { SipMessage } from '../../protocol/sip/message.js';
 import type { ServedUser } from '../access/served-user.js';
 import type { ServerContext } from '../context.js';
 import type { FloorControl } from '../floor/floor-control.js';
+import { FloorRelay } from '../floor/floor-relay.js';
 import { FloorServer } from '../floor/floor-server.js';
 import { Leg, type LegEnding } from './leg.js';
 import { Roster } from './roster.js';
 
-function indicatorOf({ broadcast, adhocEmergency, imminentPeril }: McpttInfo): number {
+function indicatorOf({ broadcast, adhocEmergency, imminentPeril, isTemporary }: McpttInfo): number {
   const kind = broadcast ? 'broadcast' : adhocEmergency ? 'emergency' : imminentPeril ? 'imminentPeril' : 'normal';
-  return INDICATORS[kind] | INDICATORS.queueing;
+  return INDICATORS[kind] | INDICATORS.queueing | (isTemporary ? INDICATORS.temporaryGroup : 0);
 }
 
 /** What every kind of call has: its legs, its floor and its roster. The caller is answered once an invitee is. */
@@ -28,26 +28,26 @@ export abstract class Call {
   readonly legs = new Set<Leg>();
   readonly roster: Roster;
   readonly codec?: Codec;
+  readonly hasImplicitRequest: boolean;
   protected readonly origin: Leg;
   protected readonly floor: FloorControl;
   protected isReleased = false;
 
-  /** `info` is what every invitation repeats. */
+  /** `info` is what every invitation repeats. Without a `caller`, the other system controls the call. */
   constructor(
     readonly context: ServerContext,
     transaction: ServerTransaction,
     readonly caller: ServedUser | undefined,
     readonly info: McpttInfo,
   ) {
-    this.codec = bodiesOf(transaction.request).sdp?.speech;
+    const { sdp } = bodiesOf(transaction.request);
+    this.codec = sdp?.speech;
+    this.hasImplicitRequest = sdp?.floor?.params.has('mc_implicit_request') === true;
     this.roster = new Roster(this);
     this.origin = new Leg(this, caller, transaction.source);
     this.origin.hold(transaction);
-    this.floor = new FloorServer({
-      ...context.service,
-      indicator: indicatorOf(info),
-      onInactive: () => void this.release(),
-    });
+    const options = { ...context.service, indicator: indicatorOf(info), onInactive: (): void => void this.release() };
+    this.floor = caller ? new FloorServer(options) : new FloorRelay();
     context.calls.add(this);
   }
 
@@ -112,7 +112,7 @@ export abstract class Call {
   legConnected(leg: Leg): void {
     leg.media.join(this.floor);
     this.roster.changed();
-    if (this.mayAnswerCaller()) this.origin.accept([infoPart(this.answerInfo(this.caller))]);
+    this.answerCaller();
   }
 
   legEnded(leg: Leg, ending: LegEnding): void {
@@ -129,8 +129,8 @@ export abstract class Call {
     await leg.acceptAgain(transaction);
   }
 
-  answerBye(_leg: Leg, _bye: SipMessage): Content | undefined {
-    return undefined;
+  answerBye(_leg: Leg, transaction: ServerTransaction): void {
+    transaction.respond(200);
   }
 
   /** An INVITE to the session identity. */
@@ -139,8 +139,8 @@ export abstract class Call {
   /** Whether this leg's end is the whole call's. */
   protected abstract endsWith(leg: Leg, ending: LegEnding): boolean;
 
-  protected mayAnswerCaller(): boolean {
-    return true;
+  protected answerCaller(): void {
+    this.origin.accept([infoPart(this.answerInfo(this.caller))]);
   }
 
   protected invitation(user: ServedUser, extra: McpttInfo = {}): Content {
@@ -154,13 +154,13 @@ export abstract class Call {
     return { sessionType: this.info.sessionType, requestUri: user?.id, callingGroup: this.group };
   }
 
-  /** Why the caller is turned away when the last invitee has dropped out. */
-  protected refusalAfter({ refusal }: LegEnding): Refusal {
-    return refusal?.warningCodes.includes(REFUSALS.declined.warning?.code ?? 0) ? REFUSALS.declined : { status: 480 };
+  /** The last invitee has dropped out, and the caller is still waiting. */
+  protected giveUp({ refusal }: LegEnding): void {
+    this.origin.reject(refusalIn(refusal) === REFUSALS.declined ? REFUSALS.declined : { status: 480 });
   }
 
   private review(ending: LegEnding): void {
     if (this.legs.size === 0) void this.release();
-    else if (this.legs.size === 1 && this.origin.state === 'pending') this.origin.reject(this.refusalAfter(ending));
+    else if (this.legs.size === 1 && this.origin.state === 'pending') this.giveUp(ending);
   }
 }

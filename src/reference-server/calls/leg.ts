@@ -47,11 +47,12 @@ export class Leg implements SessionUser {
     this.media = new LegMedia(media, {
       id: user?.id ?? '',
       isRelay: !user,
-      mayTalk: !call.info.broadcast || (user ? user.id === call.info.callingUser : startsCall),
+      mayTalk: !call.info.broadcast || (user !== undefined && user === call.caller),
       userPriority: user?.profile.floorPriority ?? HIGHEST_PRIORITY,
       signallingHost: hop.host,
       codec: call.codec,
-      startsCall,
+      startsCall: startsCall && user !== undefined,
+      passesOnRequest: !user && !startsCall && call.hasImplicitRequest,
     });
     call.legs.add(this);
   }
@@ -131,8 +132,8 @@ export class Leg implements SessionUser {
     return answering(this.call.context, transaction, () => this.call.reinvited(this, transaction));
   }
 
-  answerBye(bye: SipMessage): Content | undefined {
-    return this.call.answerBye(this, bye);
+  onBye(transaction: ServerTransaction): void {
+    this.call.answerBye(this, transaction);
   }
 
   onEnded(bye?: SipMessage): void {

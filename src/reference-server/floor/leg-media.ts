@@ -14,6 +14,8 @@ export interface LegMediaOptions extends Pick<FloorMember, 'id' | 'isRelay' | 'm
   readonly userPriority: number;
   /** Only the INVITE that starts a call can hold an implicit floor request (TS 24.380 14.3.5). */
   readonly startsCall: boolean;
+  /** Tells another server that the caller has asked for the floor. */
+  readonly passesOnRequest: boolean;
 }
 
 /** The server's end of one leg's media, with the floor parameters that it negotiated (TS 24.380 14). */
@@ -70,10 +72,10 @@ export class LegMedia implements FloorMember {
   }
 
   private offer(): FloorParams {
-    return new Map([
-      ['mc_queueing', ''],
-      ['mc_priority', String(this.options.userPriority)],
-    ]);
+    const params = new Map<string, string>()
+      .set('mc_queueing', '')
+      .set('mc_priority', String(this.options.userPriority));
+    return this.options.passesOnRequest && !this.floor ? params.set('mc_implicit_request', '') : params;
   }
 
   private answer(offered: FloorParams): FloorParams {

@@ -1,0 +1,37 @@
+import type { CaseResult } from '../judge/results.js';
+import { EXIT_CODES } from '../judge/verdict.js';
+import { coverageText } from '../report/coverage-text.js';
+import { computeCoverage } from '../report/coverage.js';
+import { latestRun, readRun } from '../report/stored-run.js';
+import { openTarget, runCases } from '../runner/run.js';
+import { planRun } from '../runner/selection.js';
+import { loadSuite, type Suite } from '../runner/suite.js';
+import { interruption } from './interruption.js';
+
+export interface CoverageOptions {
+  readonly features?: string;
+  readonly json?: boolean;
+}
+
+async function embeddedResults(suite: Suite): Promise<CaseResult[]> {
+  const results: CaseResult[] = [];
+  const target = await openTarget(undefined);
+  try {
+    for await (const { result } of runCases(suite, planRun(suite, {}), target, interruption())) results.push(result);
+  } finally {
+    await target.close();
+  }
+  return results;
+}
+
+export async function coverage(run: string | undefined, options: CoverageOptions): Promise<number> {
+  const suite = loadSuite(options.features);
+  const folder = run ?? latestRun();
+  console.error(
+    folder ? `Coverage of the run in ${folder}` : 'No run is stored; playing every case against the embedded server.',
+  );
+  const results = folder ? readRun(folder) : await embeddedResults(suite);
+  const map = computeCoverage({ procedures: suite.procedures, tables: suite.tables.all }, results);
+  console.log(options.json ? JSON.stringify(map, null, 2) : coverageText(map));
+  return map.summary.gaps.length === 0 ? EXIT_CODES.passed : EXIT_CODES.undecided;
+}

@@ -1,0 +1,87 @@
+// The partner system: the reference server's logic, behind the trace.
+import { PARTNER, SERVER } from '../flows/flow.js';
+import type { Lab, ServerSite } from '../lab/lab.js';
+import { DEFAULT_PARTNER_PSI } from '../lab/schema.js';
+import type { Address } from '../network/address.js';
+import type { Tap } from '../network/packet.js';
+import type { PortPool } from '../network/ports.js';
+import type { Trace } from '../network/trace.js';
+import { SocketTransport, type Transport } from '../network/transport.js';
+import { ReferenceServer } from '../reference-server/server.js';
+import type { Sockets } from './sockets.js';
+
+/** The address at which the device knows its partner. It stays bound for a run, and each case borrows it. */
+export class PartnerPort {
+  private constructor(
+    private readonly transport: SocketTransport,
+    private readonly borrower: { tap?: Tap },
+  ) {}
+
+  static async open(pool: PortPool): Promise<PartnerPort> {
+    const borrower: { tap?: Tap } = {};
+    return new PartnerPort(await SocketTransport.open(pool, (packet) => borrower.tap?.(packet)), borrower);
+  }
+
+  get local(): Address {
+    return this.transport.local;
+  }
+
+  lend(tap: Tap): Transport {
+    const { transport, borrower } = this;
+    const loan: Transport = {
+      local: transport.local,
+      onMessage: () => undefined,
+      send: (...message) => void (borrower.tap === tap && transport.send(...message)),
+      isConnected: (hop) => transport.isConnected(hop),
+      close: () => Promise.resolve((borrower.tap = undefined)),
+    };
+    borrower.tap = tap;
+    transport.onMessage = (bytes, source) => void (borrower.tap === tap && loan.onMessage(bytes, source));
+    return loan;
+  }
+
+  close(): Promise<void> {
+    return this.transport.close();
+  }
+}
+
+export interface PartnerOptions {
+  readonly lab: Lab;
+  readonly port: PartnerPort;
+  readonly sockets: Sockets;
+  readonly trace: Trace;
+  /** Emulated clients record their own traffic with the partner. */
+  readonly isOwnClient: (address: Address) => boolean;
+  readonly onFault: (error: unknown) => void;
+}
+
+export class EmulatedPartner {
+  /** Where its own clients reach it. */
+  readonly site: ServerSite;
+  /** It answers an INVITE with 100 Trying and no more. */
+  isSilent = false;
+  private readonly server: ReferenceServer;
+
+  constructor({ lab, port, sockets, trace, isOwnClient, onFault }: PartnerOptions) {
+    const record = trace.tap(PARTNER, SERVER);
+    const tap: Tap = (packet) => void (isOwnClient(packet.remote) || record(packet));
+    const advertised = { host: lab.local.advertisedHost };
+    this.site = { psi: lab.partner?.psi ?? DEFAULT_PARTNER_PSI, address: { transport: 'udp', ...port.local } };
+    this.server = new ReferenceServer({
+      lab,
+      system: 'partner',
+      transport: port.lend(tap),
+      media: sockets.media(tap),
+      advertised,
+      onFault,
+    });
+    const { endpoint } = this.server.context;
+    const { onRequest } = endpoint;
+    endpoint.onRequest = (transaction) =>
+      this.isSilent && transaction.request.method === 'INVITE' ? undefined : onRequest(transaction);
+  }
+
+  close(): Promise<void> {
+    return this.server.close();
+  }
+}

@@ -1,0 +1,67 @@
+// The flows that create and remove a regroup (TS 24.379 16).
+import { bodiesOf } from '../../protocol/bodies/bodies.js';
+import type { RegroupBody } from '../../protocol/bodies/regroup.js';
+import { EXTENSION_FLOWS } from '../../protocol/mcptt.js';
+import type { SipMessage } from '../../protocol/sip/message.js';
+import type { Flow, Placement, ValueType } from '../flow.js';
+import { holds, inBodies, mustHold } from '../placements.js';
+import { CLIENT_ID, SERVICE_HEADER } from '../rules.js';
+import { ACROSS, client, DOWN, isFlow, message, stage3, UP, withResponse } from './common.js';
+import { GROUP_LIST, PARTNERS_SHARE } from './group.js';
+
+const inRegroup = (type: ValueType, name: string, key: keyof RegroupBody): Placement =>
+  inBodies(type, `regroup body ${name}`, ({ regroup }) => regroup?.[key]);
+const hasAction = (action: string) => (request: SipMessage) => bodiesOf(request).regroup?.action === action;
+
+const TEMPLATE = inRegroup('group', 'preconfigured-group', 'preconfiguredGroup');
+const group = mustHold(inRegroup('group', 'mcptt-regroup-uri', 'regroup'), 'the group');
+
+const creation = {
+  ...message,
+  ...stage3('16.2'),
+  marks: hasAction('create'),
+  elements: {
+    group,
+    'preconfigured group': mustHold(TEMPLATE, 'as requested'),
+    groups: holds(inRegroup('groups', 'groups-for-regroup', 'groups'), PARTNERS_SHARE),
+    // Each hop may narrow or drop this list.
+    users: holds(inRegroup('users', 'users-for-regroup', 'users')),
+  },
+} as const;
+// The sending steps leave the preconfigured group out of a removal, and the receiving rules expect it.
+const removal = {
+  ...message,
+  ...stage3('16.2'),
+  marks: hasAction('remove'),
+  elements: { group, 'preconfigured group': holds(TEMPLATE, 'as requested') },
+} as const;
+const fromClient = { ...UP, rules: [SERVICE_HEADER, CLIENT_ID] };
+
+export const REGROUP_FLOWS: readonly Flow[] = [
+  ...withResponse({
+    name: 'regroup request',
+    ...creation,
+    ...fromClient,
+    effect: 'opens',
+    elements: { requester: client, ...creation.elements },
+  }),
+  ...withResponse({ name: 'regroup request', ...creation, ...ACROSS }),
+  { name: 'regroup notice', ...creation, ...DOWN },
+  ...withResponse({
+    name: 'regroup removal request',
+    ...removal,
+    ...fromClient,
+    elements: { requester: client, ...removal.elements },
+  }),
+  ...withResponse({ name: 'regroup removal request', ...removal, ...ACROSS }),
+  { name: 'regroup removal notice', ...removal, ...DOWN },
+  ...withResponse({
+    name: 'group regroup notification',
+    ...message,
+    ...ACROSS,
+    clause: 'extension binding',
+    effect: undefined,
+    marks: isFlow(EXTENSION_FLOWS.regroupNotification),
+    elements: { groups: mustHold(GROUP_LIST) },
+  }),
+];

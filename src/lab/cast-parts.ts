@@ -1,0 +1,77 @@
+// The users and groups that every case draws on, so that a vendor provisions a server once. See docs/cast.md.
+import { ALL_RIGHTS, type Right } from './rights.js';
+
+export type System = 'primary' | 'partner';
+
+export interface UserPart {
+  readonly system?: System;
+  readonly lacks?: Right;
+  readonly labels?: readonly string[];
+  readonly floorPriority?: number;
+  readonly callees?: readonly string[];
+  readonly forwarding?: { readonly when: 'immediate' | 'no-answer'; readonly to: string };
+}
+
+export interface GroupPart {
+  readonly system?: System;
+  /** Without it, every user of the group's system but the outsider. */
+  readonly members?: readonly string[];
+  /** It has been regrouped by the group management server. */
+  readonly isRegrouped?: true;
+  /** In a call that the other system controls, its members are notified, not invited. */
+  readonly notifiesOnly?: true;
+  /** It only lends its configuration to regroups. */
+  readonly preconfigured?: {
+    readonly isBroadcast?: true;
+    /** A temporary group made from it outlasts its call. */
+    readonly isKept?: true;
+    /** No user's profile allows it for a preconfigured regroup call. */
+    readonly isReserved?: true;
+    /** The groups of a preconfigured regroup call whose request lists none. */
+    readonly regroups?: readonly string[];
+  };
+}
+
+/** The chain from `forwards-thrice` is one longer. */
+export const MOST_IMMEDIATE_FORWARDINGS = 2;
+/** Not a user: the identity and token with which the group management server notifies the MCPTT server. */
+export const GROUP_MANAGER = 'group-management';
+
+export const USER_PARTS: Readonly<Record<string, UserPart>> = {
+  user1: {},
+  user2: { labels: ['night-shift'] },
+  user3: {},
+  user4: { labels: ['night-shift'] },
+  user5: {},
+  user6: {},
+  ...Object.fromEntries(ALL_RIGHTS.map((right) => [`no-${right}`, { lacks: right }])),
+  'calls-user2-only': { callees: ['user2'] },
+  'forwards-once': { forwarding: { when: 'immediate', to: 'user3' } },
+  'forwards-twice': { forwarding: { when: 'immediate', to: 'forwards-once' } },
+  'forwards-thrice': { forwarding: { when: 'immediate', to: 'forwards-twice' } },
+  'forwards-unanswered': { forwarding: { when: 'no-answer', to: 'user3' } },
+  dispatcher: { floorPriority: 9 },
+  outsider: {},
+  [GROUP_MANAGER]: {},
+  partner1: { system: 'partner' },
+  partner2: { system: 'partner' },
+};
+
+export const GROUP_PARTS: Readonly<Record<string, GroupPart>> = {
+  alpha: {},
+  bravo: {},
+  charlie: { members: ['user2', 'user3'] },
+  delta: { system: 'partner' },
+  echo: { system: 'partner', notifiesOnly: true },
+  foxtrot: { system: 'partner', isRegrouped: true },
+  template: { preconfigured: { regroups: ['alpha', 'bravo'] } },
+  'joint-template': { preconfigured: { regroups: ['alpha', 'delta'] } },
+  'broadcast-template': { preconfigured: { isBroadcast: true } },
+  'lasting-template': { preconfigured: { isKept: true } },
+  'reserved-template': { preconfigured: { isReserved: true } },
+};
+
+export const USER_NAMES = Object.keys(USER_PARTS);
+export const GROUP_NAMES = Object.keys(GROUP_PARTS);
+/** Anyone may activate the first two, also at the same time; nobody may activate `commander`. */
+export const ALIAS_NAMES = ['medic', 'driver', 'commander'];

@@ -1,0 +1,67 @@
+// Floor control in a call that the other system controls: the non-controlling function (TS 24.380 6.5).
+import { SOURCES } from '../../protocol/media/floor-fields.js';
+import { acknowledgement, type FloorMessage } from '../../protocol/media/floor.js';
+import type { RtpPacket } from '../../protocol/media/rtp.js';
+import { sameIdentity } from '../../protocol/sip/uri.js';
+import type { FloorControl, FloorMember } from './floor-control.js';
+
+export class FloorRelay implements FloorControl {
+  /** Each participant's track info: its queueing capability, no participant type, and one reference (8.2.3.13). */
+  private readonly tracks = new Map<FloorMember, Buffer>();
+  private upstream?: FloorMember;
+  private talker?: FloorMember;
+  private state?: FloorMessage;
+  private references = 0;
+
+  join(member: FloorMember): void {
+    if (member.isRelay) return void (this.upstream = member);
+    const track = Buffer.from([member.queues ? 1 : 0, 0, 0, 0, 0, 0]);
+    track.writeUInt32BE(++this.references, 2);
+    this.tracks.set(member, track);
+    if (this.state) member.send(this.state);
+  }
+
+  joinRequesting(member: FloorMember): void {
+    this.join(member);
+  }
+
+  leave(member: FloorMember): void {
+    this.passUp(member, { type: 'Floor Release', fields: {} });
+    this.tracks.delete(member);
+  }
+
+  receive(member: FloorMember, message: FloorMessage): void {
+    if (message.wantsAck) member.send(acknowledgement(message, SOURCES.nonControlling));
+    if (message.type === 'Floor Ack') return;
+    if (member === this.upstream) this.passDown(message);
+    else this.passUp(member, message);
+  }
+
+  relay(member: FloorMember, packet: RtpPacket): void {
+    if (member !== this.upstream && member !== this.talker) return;
+    for (const listener of [this.upstream, ...this.tracks.keys()]) if (listener !== member) listener?.hear(packet);
+  }
+
+  close(): void {
+    this.tracks.clear();
+    this.upstream = undefined;
+  }
+
+  private passUp(member: FloorMember, { type, fields }: FloorMessage): void {
+    const trackInfo = this.tracks.get(member);
+    const priority = fields.priority && Math.min(fields.priority, member.highestPriority);
+    if (trackInfo) this.upstream?.send({ type, fields: { ...fields, priority, userId: member.id, trackInfo } });
+  }
+
+  private passDown({ type, fields: { trackInfo, ...fields } }: FloorMessage): void {
+    if (trackInfo) {
+      const [member] = [...this.tracks].find(([, track]) => track.equals(trackInfo)) ?? [];
+      if (type === 'Floor Granted') this.talker = member;
+      return member?.send({ type, fields });
+    }
+    if (type !== 'Floor Taken' && type !== 'Floor Idle') return;
+    if (!sameIdentity(fields.grantedParty, this.talker?.id)) this.talker = undefined;
+    this.state = { type, fields };
+    for (const member of this.tracks.keys()) if (member !== this.talker) member.send(this.state);
+  }
+}

@@ -1,0 +1,59 @@
+// Creating and removing a regroup by MESSAGE (TS 24.379 16.2, 16.3).
+import { GROUP_MANAGER } from '../../lab/cast-parts.js';
+import type { ServerTransaction } from '../../network/server-transaction.js';
+import { bodiesOf } from '../../protocol/bodies/bodies.js';
+import type { RegroupBody } from '../../protocol/bodies/regroup.js';
+import { Refused, refusalIn, REFUSALS, refuseUnless } from '../../protocol/refusals.js';
+import type { ServedUser } from '../access/served-user.js';
+import type { ServerContext } from '../context.js';
+import { isFromPeer } from '../signalling.js';
+import { formRegroup, templateWithId } from './regroup-checks.js';
+
+async function create(
+  context: ServerContext,
+  transaction: ServerTransaction,
+  body: RegroupBody,
+  creator?: ServedUser,
+): Promise<void> {
+  refuseUnless(creator?.may('regroup') ?? true, REFUSALS.mayNotRegroup);
+  const template = templateWithId(context, body.preconfiguredGroup);
+  refuseUnless(template, { status: 480 });
+  const { regroup: id, groups, users } = body;
+  const regroup = formRegroup(context, { id, template, groups, users, creator, isAnnounced: true });
+  if (regroup.spansSystems) {
+    const { response } = await regroup.offerToPeer();
+    regroup.isShared = response?.isSuccess === true;
+    // A group regroup needs every system; a user regroup makes do with any.
+    const hasOwnUsers = users?.some((user) => context.users.withId(user)) === true;
+    if (!regroup.isShared && !hasOwnUsers) {
+      regroup.remove();
+      throw new Refused({ ...refusalIn(response), status: 480 });
+    }
+  }
+  transaction.respond(200);
+  if (context.regroups.withId(id) === regroup) regroup.activate();
+}
+
+export async function receiveRegroupRequest(
+  context: ServerContext,
+  transaction: ServerTransaction,
+  body: RegroupBody,
+): Promise<void> {
+  const requester = isFromPeer(context, transaction) ? undefined : context.users.authorisedSender(transaction);
+  if (body.action === 'create') return create(context, transaction, body, requester);
+  refuseUnless(body.action === 'remove', REFUSALS.invalidCombination);
+  refuseUnless(requester?.may('regroup') ?? true, REFUSALS.mayNotRemoveRegroup);
+  const regroup = context.regroups.withId(body.regroup);
+  // Each system removes only what it has made.
+  refuseUnless(regroup && !regroup.plan.creator === !requester, REFUSALS.unknownRegroup);
+  transaction.respond(200);
+  regroup.remove();
+}
+
+/** In the extension binding: the group management server says which groups it has regrouped, in all. */
+export function noteRegroupNotification({ cast, regroups }: ServerContext, transaction: ServerTransaction): void {
+  const { accessToken, groupList = [] } = bodiesOf(transaction.request).info;
+  refuseUnless(accessToken === cast.user(GROUP_MANAGER)?.token, REFUSALS.authorisationFailed);
+  regroups.regroupedElsewhere = groupList;
+  transaction.respond(200);
+}
