@@ -83,7 +83,7 @@ test("every example of the extension binding's page is a body that the run sent"
       .replace(/>\s+</g, '><')
       .replace(/ (xmlns(:x)?|type)="[^"]*"/g, '')
       .replace(/(<\/?)x:/g, '$1')
-      .replace(/>(sip|urn):[^<]*</g, '><');
+      .replace(/>(sip|urn|affiliated):[^<]*</g, '><');
   const sent = new Set(
     results.cases.flatMap((each) => textsIn(each, /<mcptt-Params>[^]*?<\/mcptt-Params>/g)).map(plain),
   );

@@ -38,6 +38,10 @@ export class CaseLog {
     return this.preparing > 0 ? undefined : this.current?.step.label;
   }
 
+  get isInPrecondition(): boolean {
+    return this.preparing > 0 || this.current?.step.isPrecondition === true;
+  }
+
   get isComplete(): boolean {
     return this.records.length > 0 && this.records.every(({ evidence }) => evidence !== undefined);
   }
@@ -111,7 +115,7 @@ export class CaseLog {
   /** For what an entity does or leaves undone. In a pre-condition, that only means that the case cannot be had. */
   conduct(finding: Finding): void {
     const isWeak = this.testCase.tags.includes('@weak-basis');
-    const isPrecondition = this.preparing > 0 || this.current?.step.isPrecondition === true;
+    const isPrecondition = this.isInPrecondition;
     const isExcused = finding.severity === 'failure' && finding.sender === this.device && (isWeak || isPrecondition);
     this.defect(
       isExcused ? { ...finding, severity: 'inconclusive', basis: isPrecondition ? undefined : WEAK_BASIS } : finding,

@@ -1,41 +1,57 @@
 import { DataTable, defineStep } from '@cucumber/cucumber';
+import { FeatureError } from '../flows/feature-error.js';
 import type { Evidence } from '../judge/results.js';
+import { Halt } from './case-log.js';
 import { currentStage } from './cucumber.js';
 import { begin } from './preconditions.js';
 import type { Stage } from './stage.js';
 import type { Rows } from './step-details.js';
-import { FeatureError } from '../flows/feature-error.js';
 
 type Body<Args extends unknown[]> = (stage: Stage, ...args: Args) => void | Promise<void>;
 
-async function play(evidence: Evidence, body: (stage: Stage) => void | Promise<void>): Promise<void> {
+type Work = (stage: Stage) => void | Promise<void>;
+
+async function play(evidence: Evidence, body: Work, salvage: Work | undefined): Promise<void> {
   const stage = currentStage();
-  stage.log.beginStep();
+  const { log } = stage;
+  log.beginStep();
   try {
     if (evidence === 'on-wire') await begin(stage);
-    await body(stage);
-    stage.log.endStep(evidence);
+    await (stage.isHalted ? salvage : body)?.(stage);
+    log.endStep(stage.isHalted ? undefined : evidence);
   } catch (error) {
-    stage.fault(error);
-    stage.log.endStep();
-    throw error;
+    // What has already come for the later steps may show why this one went wrong, so they are still read.
+    const readsOn = error instanceof Halt && !stage.isHalted && !log.isInPrecondition;
+    // After a halt, a step may well name a call that was never set up.
+    if (!(stage.isHalted && error instanceof FeatureError)) stage.fault(error);
+    stage.isHalted = true;
+    log.endStep();
+    if (!readsOn) throw error;
   }
 }
 
 /**
  * Defines a step that may open with a label such as `step 4a:`. If `body` has a parameter more than the
- * expression, the step may have a data table, whose rows go there.
+ * expression, the step may have a data table, whose rows go there. Once the scenario has halted, `salvage` runs
+ * in its place.
  */
-export function step<Args extends unknown[]>(evidence: Evidence, expression: string, body: Body<Args>): void {
+export function step<Args extends unknown[]>(
+  evidence: Evidence,
+  expression: string,
+  body: Body<Args>,
+  salvage?: Body<Args>,
+): void {
   const count = expression.split('{').length - 1;
   const code = (_label: string, ...given: unknown[]): Promise<void> | undefined => {
     const last = given[count];
     const rows: Rows = last instanceof DataTable ? last.raw() : [];
-    const played = play(evidence, (stage) => {
+    const args = [...given.slice(0, count), rows] as Args;
+    const work: Work = (stage) => {
       if (rows.length > 0 && body.length < count + 2) throw new FeatureError('this step takes no data table');
       if (typeof last === 'string') throw new FeatureError('this step takes no doc string');
-      return body(stage, ...([...given.slice(0, count), rows] as Args));
-    });
+      return body(stage, ...args);
+    };
+    const played = play(evidence, work, salvage && ((stage) => salvage(stage, ...args)));
     // Cucumber tells by the number of parameters what a step takes: where there is no table, it passes a callback.
     if (typeof last !== 'function') return played;
     played.then(() => (last as () => void)(), last as (error: unknown) => void);

@@ -4,7 +4,7 @@ import { perform } from '../emulator/actions/perform.js';
 import { findFlow } from '../flows/catalogue/catalogue.js';
 import type { Sighting } from '../flows/conversation.js';
 import { FeatureError } from '../flows/feature-error.js';
-import { isDriven, roleOf, type Action } from '../flows/flow.js';
+import { isDriven, roleOf, SERVER, type Action } from '../flows/flow.js';
 import { expectedResult, expectMessage, groupElementOf, noteRequest, type Expectation } from '../judge/expectation.js';
 import { findMessage, findNearest, whatCameInstead } from '../judge/matching.js';
 import { checkMessage, noteMessage } from '../judge/message-check.js';
@@ -31,7 +31,7 @@ function expectationOf(stage: Stage, { from, flow: name, to, rows = [] }: Messag
   return expectMessage(stage.scene, flow, from, to, readDetails(stage, flow, rows));
 }
 
-function isStimulus({ flow, from }: Expectation): boolean {
+function isStimulus({ flow, from }: Pick<Expectation, 'flow' | 'from'>): boolean {
   return isDriven(from) && !flow.answers && !flow.isAutomatic;
 }
 
@@ -120,6 +120,21 @@ export async function playMessage(stage: Stage, step: MessageStep): Promise<void
   }
   const sighting = (await awaitMessage(stage, expectation, limitMs)) ?? reportMissing(stage, expectation, limitMs);
   judge(stage, expectation, sighting, step.manner);
+}
+
+/** After a halt: checks what the message holds if it has come all the same. Nothing is sent, and nothing awaited. */
+export function salvageMessage(stage: Stage, { rows = [], ...step }: MessageStep): void {
+  const { scene, log } = stage;
+  const flow = findFlow(step.flow, roleOf(step.from), roleOf(step.to));
+  if (isStimulus({ flow, from: step.from })) throw new Halt();
+  const expectation = expectationOf(stage, { ...step, rows: rows.filter(([key]) => key !== 'after') });
+  const sighting = step.from === SERVER ? findMessage(scene, expectation) : undefined;
+  if (!sighting) return;
+  const outcome = checkMessage(scene, expectation, sighting, stage.testCase.clause);
+  if (outcome.isDerailed) return;
+  scene.story.claim(sighting, log.label);
+  log.message(outcome.result);
+  outcome.defects.forEach((finding) => log.defect(finding));
 }
 
 export async function forbidMessage(stage: Stage, step: MessageStep): Promise<void> {

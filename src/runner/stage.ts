@@ -42,6 +42,7 @@ export class Stage {
   /** Makes the IDs that this case invents its own. */
   readonly token = uniqueToken().slice(0, 8);
   hasBegun = false;
+  isHalted = false;
   private readonly users = new Map<Party, UserProfile>();
   private lastActivityMs = 0;
 
