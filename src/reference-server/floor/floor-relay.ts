@@ -5,8 +5,18 @@ import type { RtpPacket } from '../../protocol/media/rtp.js';
 import { sameIdentity } from '../../protocol/sip/uri.js';
 import type { FloorControl, FloorMember } from './floor-control.js';
 
+/** The participant type of one that has none. It is padded to a multiple of four octets. */
+const UNKNOWN_TYPE = 'unknown';
+
+/** 8.2.3.13: queueing capability, participant type, and one reference. */
+function writeTrack({ queues }: FloorMember, reference: number): Buffer {
+  const track = Buffer.alloc(14);
+  track.set([queues ? 1 : 0, UNKNOWN_TYPE.length, ...Buffer.from(UNKNOWN_TYPE)]);
+  track.writeUInt32BE(reference, 10);
+  return track;
+}
+
 export class FloorRelay implements FloorControl {
-  /** Each participant's track info: its queueing capability, no participant type, and one reference (8.2.3.13). */
   private readonly tracks = new Map<FloorMember, Buffer>();
   private upstream?: FloorMember;
   private talker?: FloorMember;
@@ -15,9 +25,7 @@ export class FloorRelay implements FloorControl {
 
   join(member: FloorMember): void {
     if (member.isRelay) return void (this.upstream = member);
-    const track = Buffer.from([member.queues ? 1 : 0, 0, 0, 0, 0, 0]);
-    track.writeUInt32BE(++this.references, 2);
-    this.tracks.set(member, track);
+    this.tracks.set(member, writeTrack(member, ++this.references));
     if (this.state) member.send(this.state);
   }
 
