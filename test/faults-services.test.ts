@@ -195,3 +195,20 @@ test('a call on which nobody talks is released after the hang time', async () =>
   });
   expect(findings[0]).toMatchObject({ element: 'private call release request to client 1', actual: 'BYE' });
 });
+
+test('a server may wait out its no-answer timer for silent members, however short the response time is', async () => {
+  const settings = { timeouts: { response: '400ms', quiet: '50ms' } };
+  const result = await runFaulty('A preconfigured regroup call is released though no member answers', { settings });
+  expect(result).toMatchObject({ verdict: 'pass', findings: [] });
+});
+
+test('a client acknowledges a floor message that asks for it', async () => {
+  const { verdict, events } = await runFaulty(
+    FLOOR,
+    floor(1, (bytes) => bytes.fill(0x91, 0, 1)),
+  );
+  const acks = events.filter(
+    ({ from, protocol, bytes }) => from === 'client 1' && protocol === 'floor' && bytes[0] === 0x8a,
+  );
+  expect([verdict, acks.map(({ bytes }) => bytes.toString('hex', 12))]).toEqual(['pass', ['0a0200000c020100']]);
+});

@@ -77,6 +77,7 @@ Feature: Setting up an ad hoc group call
     Then the server sends an ad hoc group call request to clients 2 and 3
     And client 2 sends an ad hoc group call response to the server
     And the server sends an ad hoc group call response to client 1
+      | within | the no-answer time |
     And client 1 talks on ad hoc group call 1, heard by client 2 alone
 
     Examples:

@@ -28,6 +28,7 @@ Feature: Releasing a preconfigured regroup call in one system
     Then step 3: the server sends a preconfigured regroup call release request to clients 2 and 3
     And step 5: clients 2 and 3 may send a preconfigured regroup call release response to the server
     And step 7: the server sends a preconfigured regroup call release response to client 1
+      | within | the no-answer time |
     And step 7: clients 1, 2 and 3 can no longer talk on regroup call 1
 
   Scenario: Another participant cannot release a preconfigured regroup call

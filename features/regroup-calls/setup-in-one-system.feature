@@ -74,6 +74,7 @@ Feature: Setting up a preconfigured regroup call in one system
     Then step 5: the server sends a preconfigured regroup call request to clients 2 and 3
     And step 7: client 2 sends a preconfigured regroup call response to the server
     And step 8: the server sends a preconfigured regroup call response to client 1
+      | within | the no-answer time |
     And step 9: client 1 talks on regroup call 1, heard by client 2 alone
 
   Scenario: An unauthorised user cannot start a preconfigured regroup call

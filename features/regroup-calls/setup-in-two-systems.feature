@@ -83,6 +83,7 @@ Feature: Setting up a preconfigured regroup call in two systems
     And step 6: the partner server sends a preconfigured regroup call request to client 2
     And step 10: the partner server sends a preconfigured regroup call response to the server
     And step 11: the server sends a preconfigured regroup call response to client 1
+      | within | the no-answer time |
     And step 12: client 1 talks on regroup call 1, heard by client 2 alone
 
   Scenario: The partner is not asked when a group of the primary system is regrouped

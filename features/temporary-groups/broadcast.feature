@@ -105,6 +105,7 @@ Feature: A broadcast on a temporary group of groups
     And step 8: client 5 sends a group call response to the partner server
       | refusal | 480 with warning 110 |
     And NOTE 3: the server sends a group call response to client 1
+      | within | the no-answer time |
     And step 11: client 1 starts to talk on temporary group call 1, heard by clients 2 and 3 alone
 
   @partner

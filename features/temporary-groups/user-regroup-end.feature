@@ -34,7 +34,8 @@ Feature: Ending the call of a temporary group of users
     Then step 3: the server sends a group call release request to clients 2 and 3
     And step 5: client 2 sends a group call release response to the server
     And NOTE 1: the server sends a group call release response to client 1
-      | after | step 5 |
+      | within | the no-answer time |
+      | after  | step 5             |
     And step 7: clients 1, 2 and 3 can no longer talk on temporary group call 1
 
   # The text allows either. The cast has a preconfigured group for each; a server that offers only one is inconclusive.

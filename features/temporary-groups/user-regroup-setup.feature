@@ -62,7 +62,8 @@ Feature: Calling a temporary group of users
     Then step 4: the server sends a group call request to clients 2 and 3
     And step 6: client 2 sends a group call response to the server
     And NOTE 2: the server sends a group call response to client 1
-      | after | step 6 |
+      | within | the no-answer time |
+      | after  | step 6             |
     And step 8: client 1 talks on temporary group call 1, heard by client 2 alone
 
     Examples:

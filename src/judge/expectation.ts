@@ -36,6 +36,8 @@ export interface StepDetails {
   readonly omitted: readonly string[];
   readonly callName?: string;
   readonly refusal?: ExpectedRefusal;
+  /** The sender may first wait out its no-answer timer. */
+  readonly mayWaitForTimer?: boolean;
   /** The message of an earlier step, which this one must follow. */
   readonly after?: { readonly label: string; readonly sighting: Sighting; readonly byAtLeastMs: number };
 }

@@ -97,7 +97,7 @@ function judge(stage: Stage, expectation: Expectation, sighting: Sighting, manne
 export async function playMessage(stage: Stage, step: MessageStep): Promise<void> {
   const { scene, lab } = stage;
   let expectation = expectationOf(stage, step);
-  const { flow, from, request, after } = expectation;
+  const { flow, from, request } = expectation;
   if (flow.answers && !request) {
     if (step.manner === 'may') return stage.log.remark('not sent, as its request was not');
     throw new FeatureError(`no earlier step has a request that this ${flow.name} answers`);
@@ -113,7 +113,7 @@ export async function playMessage(stage: Stage, step: MessageStep): Promise<void
     perform(stage.emulator.client(from), actionOf(expectation));
   }
 
-  const limitMs = lab.timeouts.responseMs + (after?.byAtLeastMs ? 2 * lab.service.noAnswerMs : 0);
+  const limitMs = lab.timeouts.responseMs + (expectation.mayWaitForTimer ? 2 * lab.service.noAnswerMs : 0);
   if (step.manner === 'may') {
     const sighting = await stage.untilQuiet(() => findMessage(scene, expectation));
     return sighting ? judge(stage, expectation, sighting, step.manner) : stage.log.remark('not sent, which is allowed');

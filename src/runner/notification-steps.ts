@@ -61,12 +61,13 @@ export async function expectPresence(stage: Stage, client: Party, topic: Presenc
 const rostersOf = (stage: Stage, client: Party, call: StoryCall): RosterReport[] =>
   reportedRosters(stage.scene.conversation, client, call.group);
 
-/** From now on, every notification that the client gets about the call is checked when the case ends. */
-export function watchRosters(stage: Stage, client: Party, call: StoryCall): void {
+/** Has every notification that the client gets about the call checked when the case ends. Gives the latest so far. */
+function watchRosters(stage: Stage, client: Party, call: StoryCall): () => RosterReport | undefined {
   stage.atClose(() => {
     const findings = rostersOf(stage, client, call).flatMap((report) => impossibilities(stage.scene, call, report));
     for (const finding of findings) stage.log.defect(finding);
   });
+  return () => rostersOf(stage, client, call).at(-1);
 }
 
 /** Subscribes without asking that the server accept it, for steps that the server may leave out. */
@@ -88,8 +89,7 @@ export async function expectRoster(
   call: StoryCall,
 ): Promise<void> {
   const wanted = members.map((party) => stage.userOf(party).id);
-  const latest = (): RosterReport | undefined => rostersOf(stage, client, call).at(-1);
-  watchRosters(stage, client, call);
+  const latest = watchRosters(stage, client, call);
   if (await stage.until(() => shows(latest(), wanted) || undefined)) return stage.touch();
   const last = latest();
   stage.log.conduct(unreported(stage, { clause: ROSTER_CLAUSE, element: 'participants' }, wanted, last && idsIn(last)));
@@ -103,8 +103,7 @@ export async function allowRoster(
   call: StoryCall,
 ): Promise<void> {
   const wanted = members.map((party) => stage.userOf(party).id);
-  const latest = (): RosterReport | undefined => rostersOf(stage, client, call).at(-1);
-  watchRosters(stage, client, call);
+  const latest = watchRosters(stage, client, call);
   if (await stage.untilQuiet(() => shows(latest(), wanted) || undefined)) return;
   const last = latest();
   if (!last || last.sighting.event.frame <= stage.scene.story.stimulusFrame)

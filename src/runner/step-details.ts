@@ -7,7 +7,8 @@ import { valueIn } from './step-values.js';
 
 export type Rows = readonly (readonly string[])[];
 
-const CONTROL_ROWS = ['call', 'refusal', 'usual refusal', 'after'];
+const CONTROL_ROWS = ['call', 'refusal', 'usual refusal', 'after', 'within'];
+const TIMER = 'the no-answer time';
 /** A timer's expiry counts as on time from this share of its value. */
 export const TIMER_TOLERANCE = 0.8;
 
@@ -51,11 +52,13 @@ export function readDetails(stage: Stage, flow: Flow, rows: Rows): StepDetails {
     cells.get('refusal') ?? cells.get('usual refusal'),
     cells.get('after'),
   ];
+  if ((cells.get('within') ?? TIMER) !== TIMER) throw new FeatureError(`"within" takes only "${TIMER}"`);
   if (callName !== undefined && flow.effect !== 'opens') stage.call(callName);
   return {
     values,
     ...marked,
     callName,
+    mayWaitForTimer: cells.has('within') || after?.endsWith(TIMER),
     refusal: refusal === undefined ? undefined : readRefusal(refusal, !cells.has('refusal')),
     after: after === undefined ? undefined : readAfter(stage, after),
   };
