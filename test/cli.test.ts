@@ -240,3 +240,8 @@ test('changing an O to an M in a copy of the features changes a verdict', async 
     { clause: '10.19.2.4-1', element: expect.stringContaining('Preconfigured') },
   ]);
 });
+
+test('a feature in UTF-16 with CRLF, and with brackets in its name, runs like any other', async () => {
+  const bytes = Buffer.from(`\ufeff${scenario(ON_A_CALL).replaceAll('\n', '\r\n')}`, 'utf16le');
+  expect((await run('--features', featureFolder(bytes, 'own [1].feature'), '--clause', '1')).code).toBe(0);
+});

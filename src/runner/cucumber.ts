@@ -1,6 +1,8 @@
 // Cucumber matches the steps and calls them, one scenario at a time. The verdict is not its to give.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { basename, dirname } from 'node:path';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { Writable } from 'node:stream';
 import { loadConfiguration, loadSupport, runCucumber } from '@cucumber/cucumber/api';
 import type { Envelope } from '@cucumber/messages';
@@ -29,20 +31,23 @@ async function createPlayer(): Promise<ScenarioPlayer> {
   const provided = { import: [STEP_DEFINITIONS.pattern], format: ['summary'] };
   const { runConfiguration } = await loadConfiguration({ file: false, provided }, environment);
   const support = await loadSupport(runConfiguration, environment);
+  // Cucumber reads UTF-8 only, and takes a file's name for a pattern, so it is given a copy of the decoded text.
+  const folder = mkdtempSync(join(tmpdir(), 'mcptt-conformance-'));
+  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
 
   return async (stage) => {
-    const { file, line, steps } = stage.testCase;
+    const { file, source, line, steps } = stage.testCase;
+    writeFileSync(join(folder, 'case.feature'), source);
     let index = 0;
-    const listen = ({ testStepFinished, parseError }: Envelope): void => {
-      if (parseError) stage.log.error('feature', `${file}: ${parseError.message}`);
+    const listen = ({ testStepFinished }: Envelope): void => {
       if (!testStepFinished) return;
       const problem = PROBLEMS.get(testStepFinished.testStepResult.status);
       if (problem) stage.log.error('step', `${file}:${line}: "${steps[index]?.text}": ${problem}`, index);
       index++;
     };
-    const sources = { ...runConfiguration.sources, paths: [`${basename(file)}:${line}`] };
+    const sources = { ...runConfiguration.sources, paths: [`case.feature:${line}`] };
     await stages.run(stage, () =>
-      runCucumber({ ...runConfiguration, sources, support }, { ...environment, cwd: dirname(file) }, listen),
+      runCucumber({ ...runConfiguration, sources, support }, { ...environment, cwd: folder }, listen),
     );
   };
 }

@@ -26,6 +26,8 @@ export interface TestCase {
   readonly binding: Binding;
   readonly tags: readonly string[];
   readonly file: string;
+  /** The file's text. */
+  readonly source: string;
   readonly line: number;
   readonly steps: readonly CaseStep[];
   /** The titles of the scenarios that prove its steps inside the server. */
@@ -67,7 +69,7 @@ function slug(text: string): string {
     .replace(/^[-.]+|[-.]+$/g, '');
 }
 
-function readCase(file: string, pickle: Pickle, nodes: Nodes): TestCase {
+function readCase(file: string, source: string, pickle: Pickle, nodes: Nodes): TestCase {
   const tags = pickle.tags.map(({ name }) => name);
   const clause = tagValue(tags, 'table') ?? tagValue(tags, 'clause');
   const [binding, ...others] = BINDINGS.filter((each) => tags.includes(`@${each}`));
@@ -89,6 +91,7 @@ function readCase(file: string, pickle: Pickle, nodes: Nodes): TestCase {
     binding,
     tags,
     file,
+    source,
     line: nodes.get(pickle.astNodeIds.at(-1) ?? '')?.location.line ?? 0,
     steps,
     companions: [...proofs.matchAll(/"([^"]+)"/g)].map(([, title = '']) => title),
@@ -115,7 +118,7 @@ function readFeature(file: string, tables: Tables): TestCase[] {
     const nodes = indexNodes(document);
     return compile(document, file, newId).map((pickle) => {
       line = nodes.get(pickle.astNodeIds[0] ?? '')?.location.line;
-      const testCase = readCase(file, pickle, nodes);
+      const testCase = readCase(file, text, pickle, nodes);
       for (const step of testCase.steps) tables.read(step.text, tagValue(testCase.tags, 'table'), step.rows);
       return testCase;
     });
