@@ -189,3 +189,10 @@ test('a procedure does not pass when its companion does not', async () => {
   const results = await runFaulty(['An unauthorised user cannot merge', MERGE], { provision: grantAllRights });
   expect(results).toMatchObject([{ verdict: 'fail' }, { verdict: 'inconclusive', findings: [{ step: '2' }] }]);
 });
+
+test('a server that does not know a kind of criterion is inconclusive, and one that misapplies it fails', async () => {
+  const title = 'An ad hoc call reaches those who meet a criterion of label';
+  const labelling = (name, labels) => ({ provision: ({ cast }) => (cast.user(name).labels = labels) });
+  expect((await runFaulty(title, labelling('user2', []))).verdict).toBe('inconclusive');
+  expect((await runFaulty(title, labelling('user5', ['night-shift']))).verdict).toBe('fail');
+});

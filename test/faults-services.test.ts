@@ -53,6 +53,7 @@ function answerFirst(which) {
 // prettier-ignore
 const FAULTS = [
   ['no forwarding indication', RINGING, { sent: drop(/^SIP\/2.0 181/) }, { step: '12', element: 'forwarding indication to client 1' }],
+  ['an answer before the callee has accepted', 'A private call with manual commencement', inEachCall((call) => (call.legRinging = () => (call.origin.progress(180), call.answerCaller()))), { element: 'private call response to client 1', expected: 'none' }],
   ['no second ringing', RINGING, { sent: onlyFirst(/^SIP\/2.0 180/) }, { step: '14', element: 'ringing to client 1' }],
   ['the deflector as the caller', RINGING, { sent: edit(/^INVITE sip:user3/, '>sip:user1@', '>sip:user2@') }, { step: '11', element: 'caller' }],
   ['the deflector as the answerer', RINGING, { sent: edit(/^SIP\/2.0 200/, '>sip:user3@', '>sip:user2@') }, { step: '17', element: 'answerer' }],
@@ -211,4 +212,9 @@ test('a client acknowledges a floor message that asks for it', async () => {
     ({ from, protocol, bytes }) => from === 'client 1' && protocol === 'floor' && bytes[0] === 0x8a,
   );
   expect([verdict, acks.map(({ bytes }) => bytes.toString('hex', 12))]).toEqual(['pass', ['0a0200000c020100']]);
+});
+
+test('a call is deflected during ringing though the server passes no answer mode on', async () => {
+  const result = await runFaulty(RINGING, { sent: edit(TO_MEMBER, /^Answer-Mode.*\r\n/m, '') });
+  expect(result).toMatchObject({ verdict: 'pass', findings: [] });
 });

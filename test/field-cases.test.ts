@@ -130,7 +130,7 @@ test('5: a non-ASCII alias', async () => {
     settings: { aliases: { medic: alias } },
     provision: ({ cast }) => (cast.user('user1').aliases = [alias]),
   });
-  expect(result.steps.flatMap(({ messages }) => messages).at(-2).elements).toContainEqual(
+  expect(result.steps.flatMap(({ messages }) => messages).at(-1).elements).toContainEqual(
     expect.objectContaining({ actual: alias }),
   );
   expect(result).toMatchObject(CLEAN);

@@ -14,14 +14,15 @@ Feature: Setting up an ad hoc group call
     And the server sends no ad hoc group call request to client 4
     And client 1 talks on ad hoc group call 1, heard by clients 2 and 3 alone
 
+  # What a criterion means is the server's own policy, so one that it refuses makes the case inconclusive.
   Scenario Outline: An ad hoc call reaches those who meet a criterion of <kind>
     Given <state>
     And <other state>
-    When client 1 sends an ad hoc group call request to the server
+    And client 1 sends an ad hoc group call request to the server
       | criteria | <criteria> |
+    And the server sends an ad hoc group call response to client 1
     Then the server sends an ad hoc group call request to client 2
     And client 2 sends an ad hoc group call response to the server
-    And the server sends an ad hoc group call response to client 1
     And the server sends no ad hoc group call request to client 5
 
     Examples:

@@ -21,11 +21,11 @@ Feature: The information elements of ad hoc group calls
     And client 3 is not authorised to modify ad hoc group calls
     And client 1 has activated the alias medic
     And clients 2 and 3 are affiliated to group alpha
-    When client 1 sends an ad hoc group call request to the server
+    And client 1 sends an ad hoc group call request to the server
       | criteria | affiliated to group alpha |
       | alias    | medic                     |
-    Then the server sends an ad hoc group call request to clients 2 and 3
     And the server sends an ad hoc group call response to client 1
+    Then the server sends an ad hoc group call request to clients 2 and 3
 
   @clause:10.19.2.4-1
   @standard

@@ -23,6 +23,8 @@ import { followForwarding } from './client-forwarding.js';
 export interface Habits {
   answering: 'accept' | 'decline' | 'ring' | 'ignore';
   answerAlias?: string;
+  /** Its user picks up private calls by hand, whatever the INVITE asks for. */
+  picksUpByHand?: boolean;
   answersReleases: boolean;
   queues: boolean;
 }
@@ -159,8 +161,8 @@ export class EmulatedClient {
     call.receive(transaction);
     this.notices.add('the incoming call');
     const { answering, answerAlias } = this.habits;
-    const isManual =
-      call.info.sessionType === 'private' && /^manual/i.test(transaction.request.header('answer-mode') ?? '');
+    const isAskedToRing = /^manual/i.test(transaction.request.header('answer-mode') ?? '');
+    const isManual = call.info.sessionType === 'private' && (isAskedToRing || this.habits.picksUpByHand);
     if (answering === 'accept' && !isManual) call.answer(answerAlias);
     else if (answering === 'decline') call.refuse(REFUSALS.declined);
     else if (answering !== 'ignore') call.ring();

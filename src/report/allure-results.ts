@@ -78,19 +78,20 @@ export class AllureResults {
       status: STATUSES[status],
       stage: Stage.FINISHED,
       parameters: notes,
-      steps: messages.map((message) => this.message(message, events)),
+      steps: messages.map((message) => this.message(message, status, events)),
     };
   }
 
   private message(
     { summary, from, to, frame, table, elements }: MessageResult,
+    stepStatus: StepResult['status'],
     events: readonly TraceEvent[],
   ): AllureStep {
     const sent = events.find((event) => event.frame === frame)?.message?.bytes;
     return {
       ...createStepResult(),
       name: printable(`Frame ${frame}: ${summary}, ${from} to ${to}${table ? ` (${table})` : ''}`),
-      status: elements.some(({ result }) => result === 'mismatch') ? undefined : Status.PASSED,
+      status: elements.some(({ result }) => result === 'mismatch') ? STATUSES[stepStatus] : Status.PASSED,
       stage: Stage.FINISHED,
       parameters: elements.map((each) => ({
         name: `${nameOfRow(each)}, ${each.status}`,

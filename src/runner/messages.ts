@@ -107,6 +107,9 @@ export async function playMessage(stage: Stage, step: MessageStep): Promise<void
   if (isStimulus(expectation)) {
     expectation = { ...expectation, sinceFrame: (scene.story.stimulusFrame = stage.trace.lastFrame) };
     noteRequest(scene, expectation);
+    // A scenario about ringing must not hang on a header field that the server need not pass on.
+    if (expectation.values.commencement === 'manual')
+      for (const client of scene.users.keys()) stage.emulator.habitsOf(client).picksUpByHand = true;
   }
   if (isDriven(from)) {
     requireTimeToAct(stage, expectation);
