@@ -1,7 +1,7 @@
 // SIPp on either side. Its scenarios are written from the standard's facts, and share no code with ours.
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { eventually, freePort, isUdpPortTaken, labFile, run, serve, start } from './support/processes.js';
+import { eventually, freePort, listensOnUdp, labFile, run, serve, start } from './support/processes.js';
 import { lacks, ROOT } from './support/tools.js';
 
 async function sipp(scenario, port, ...args) {
@@ -50,7 +50,7 @@ describe.skipIf(lacks('sipp'))('SIPp', () => {
     const invitees = [];
     for (const user of ['user2', 'user3']) {
       invitees.push(await sipp('adhoc-invitee.xml', ports[user], '-s', user, ...ONCE));
-      await eventually(() => isUdpPortTaken(ports[user]));
+      await eventually(() => listensOnUdp(ports[user]));
     }
     await succeeds(await sipp('adhoc-caller.xml', ports.user1, '-s', 'user1', ...ONCE, target));
     for (const invitee of invitees) await succeeds(invitee);
@@ -60,7 +60,7 @@ describe.skipIf(lacks('sipp'))('SIPp', () => {
   test('answering 200 to everything passes no case, and the findings say what was missing', async () => {
     const port = await freePort();
     await sipp('always-200.xml', port);
-    await eventually(() => isUdpPortTaken(port));
+    await eventually(() => listensOnUdp(port));
     const { code, results } = await run(
       '--lab',
       labFile(`udp://127.0.0.1:${port}`, {

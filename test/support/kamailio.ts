@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { eventually, freePort, isUdpPortTaken, scratch, start } from './processes.js';
+import { eventually, freePort, listensOnUdp, scratch, start } from './processes.js';
 
 /** A stateful, record-routing proxy on loopback. Requests for example.org go to `server`. */
 export async function startKamailio(transport, serverPort) {
@@ -37,6 +37,6 @@ export async function startKamailio(transport, serverPort) {
   );
   const proxy = start('kamailio', ['-f', join(folder, 'kamailio.cfg'), '-DD', '-E', '-Y', folder, '-m', '128']);
   await proxy.printed(/Listening on/);
-  await eventually(() => isUdpPortTaken(port));
+  await eventually(() => listensOnUdp(port));
   return { port, proxy };
 }

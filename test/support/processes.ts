@@ -56,27 +56,27 @@ export const startCli = (args, options) =>
   start(process.execPath, [join(ROOT, 'dist/src/cli/main.js'), ...args], options);
 export const cli = (args, options) => startCli(args, options).done;
 
-export async function isUdpPortTaken(port, host = '127.0.0.1') {
-  const socket = createSocket(host.includes(':') ? 'udp6' : 'udp4');
-  const isTaken = await once(socket.bind(port, host), 'listening').then(
-    () => false,
-    () => true,
-  );
+/** Asks with a keep-alive. Trying to bind the port could take it from the process that is about to. */
+export async function listensOnUdp(port) {
+  const socket = createSocket('udp4');
+  const refusal = once(socket, 'error').then(() => false);
+  socket.connect(port, '127.0.0.1', () => socket.send('\r\n\r\n'));
+  const listens = await Promise.race([refusal, sleep(200, true)]);
   socket.close();
-  return isTaken;
+  return listens;
 }
 
-/** Below the ephemeral range and the tester's own ranges, so that nothing takes it in the meantime. */
+// Each worker has its own block, below the ephemeral range and the tester's own. SIPp takes a few ports in a row.
+const FIRST_PORT = 20000 + (Number(process.env.VITEST_POOL_ID ?? 0) % 3) * 2000;
+let slot = randomInt(500);
+
 export async function freePort() {
   for (let tries = 0; tries < 100; tries++) {
-    const port = 20000 + randomInt(7000);
-    const listener = createServer().listen(port, '127.0.0.1');
-    const isFree = await once(listener, 'listening').then(
-      () => true,
-      () => false,
-    );
-    await new Promise((done) => listener.close(done));
-    if (isFree && !(await isUdpPortTaken(port))) return port;
+    const port = FIRST_PORT + (slot++ % 500) * 4;
+    const [tcp, udp] = [createServer().listen(port, '127.0.0.1'), createSocket('udp4').bind(port, '127.0.0.1')];
+    const outcomes = await Promise.allSettled([once(tcp, 'listening'), once(udp, 'listening')]);
+    await Promise.all([tcp, udp].map((each) => new Promise((done) => each.close(done))));
+    if (outcomes.every(({ status }) => status === 'fulfilled')) return port;
   }
   throw new Error('no free port');
 }
