@@ -75,14 +75,6 @@ export class Dialog {
     return this.state.localTag;
   }
 
-  get remoteTag(): string | undefined {
-    return this.state.remoteTag;
-  }
-
-  get remoteTarget(): string {
-    return this.target;
-  }
-
   /** For the next request (RFC 3261 12.2.1.1). */
   get addressing(): Addressing {
     const { callId, localTag, local, remote, routeSet, sequence, neighbour, connection } = this.state;

@@ -11,15 +11,11 @@ export interface SubscriptionRequest {
   /** Without Expires. */
   readonly content: Content;
   readonly expiresSeconds: number;
-  onNotify?(notify: SipMessage): void;
 }
 
 /** The subscribing side of one subscription (RFC 6665 4.1). */
 export class Subscriber {
   readonly outcome: Promise<Outcome>;
-  /** Resolves with the first NOTIFY. */
-  readonly notified: Promise<void>;
-  private markNotified = (): void => undefined;
   private dialog?: Dialog;
   private renewal?: Timer;
   private ended: boolean;
@@ -30,7 +26,6 @@ export class Subscriber {
     private readonly request: SubscriptionRequest,
   ) {
     this.ended = request.expiresSeconds === 0;
-    this.notified = new Promise((resolve) => (this.markNotified = resolve));
     endpoint.listenInDialog(addressing.callId, addressing.localTag, (transaction) => this.receive(transaction));
     const content = withHeaders(request.content, ['Expires', request.expiresSeconds]);
     this.outcome = new OutgoingRequest(endpoint, 'SUBSCRIBE', addressing, content, (response) => {
@@ -74,7 +69,5 @@ export class Subscriber {
       this.stop();
       this.endpoint.forgetDialog(this.addressing.callId, this.addressing.localTag);
     }
-    this.request.onNotify?.(request);
-    this.markNotified();
   }
 }

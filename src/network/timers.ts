@@ -10,10 +10,6 @@ export class Timers {
   private readonly running = new Set<Timer>();
   private closed = false;
 
-  get count(): number {
-    return this.running.size;
-  }
-
   after(delayMs: number, action: () => void): Timer {
     let handle: NodeJS.Timeout | undefined;
     const timer: Timer = {
