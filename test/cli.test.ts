@@ -245,3 +245,7 @@ test('a feature in UTF-16 with CRLF, and with brackets in its name, runs like an
   const bytes = Buffer.from(`\ufeff${scenario(ON_A_CALL).replaceAll('\n', '\r\n')}`, 'utf16le');
   expect((await run('--features', featureFolder(bytes, 'own [1].feature'), '--clause', '1')).code).toBe(0);
 });
+
+test('the built command can be run by itself, as npx does', async () => {
+  expect(await start(join(ROOT, 'dist/src/cli/main.js'), ['--version']).done).toMatchObject({ code: 0, stderr: '' });
+});
