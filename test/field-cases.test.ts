@@ -229,3 +229,11 @@ test('whatever a step only may do can be left out', async () => {
   });
   expect(results).toMatchObject([CLEAN, CLEAN, CLEAN]);
 });
+
+test('14: a talker who has said nothing is not held against the server', async () => {
+  const folder = scratch();
+  const steps = 'Given clients 1 and 2 are on ad hoc group call 1\nThen client 1 is heard by client 2 alone';
+  writeFileSync(join(folder, 'mute.feature'), `@clause:1 @standard\nFeature: Mute\nScenario: Mute\n${steps}`);
+  const result = await runFaulty('Mute', { suite: loadSuite(folder) });
+  expect(result).toMatchObject({ verdict: 'inconclusive', findings: [{ actual: 'client 1 did not get to speak' }] });
+});

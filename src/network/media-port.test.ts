@@ -31,6 +31,7 @@ test('a stranger is neither heard nor sent to', async () => {
   const [{ port, hearFrom, packets }, participant] = [mediaPort(), peerAt('127.0.0.2')];
   port.aimAt(participant.at, '127.0.0.2');
   await hearFrom(peerAt('127.0.0.3'));
+  await hearFrom(peerAt('127.0.0.2'));
   await hearFrom(participant);
   await hearFrom(peerAt('127.0.0.2'));
   port.send(Buffer.from('out'));

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:dgram';
 import { isIP } from 'node:net';
-import { sameAddress, type Address } from './address.js';
+import { isLoopback, sameAddress, type Address } from './address.js';
 import type { Packet, Tap } from './packet.js';
 import { bindUdp } from './ports.js';
 
@@ -52,6 +52,8 @@ export class MediaPort {
     if (this.signallingHost === undefined) return true;
     if (!this.negotiated) return false;
     if (sameAddress(source, this.negotiated)) this.sender = source;
+    // No NAT changes a port within loopback. There, another port is another program's stray packet.
+    else if (source.host === this.negotiated.host && isLoopback(source.host)) return false;
     else if (source.host === this.negotiated.host || source.host === this.signallingHost) this.sender ??= source;
     return this.sender !== undefined && sameAddress(source, this.sender);
   }

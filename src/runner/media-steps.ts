@@ -1,4 +1,5 @@
 // The steps that show a media plane to work, or to be gone: by floor control, and by where each RTP packet arrives.
+import { NoStimulus } from '../emulator/actions/action.js';
 import { roleOf, SERVER } from '../flows/flow.js';
 import { floorMismatches } from '../judge/floor-check.js';
 import { speechKeyOf, type MediaView } from '../judge/media-view.js';
@@ -42,8 +43,9 @@ export async function expectHeard(
   const deaf = (): MediaView[] =>
     views.filter((each) => each.heardOf(view.spokenBetween(sinceFrame)).size < PACKETS_TO_HEAR);
   await stage.until(() => deaf().length === 0 || undefined);
+  const spoken = view.spokenBetween(sinceFrame);
+  if (spoken.size < PACKETS_TO_HEAR) throw new NoStimulus(`${talker} did not get to speak`);
   for (const listener of deaf()) {
-    const spoken = view.spokenBetween(sinceFrame);
     stage.log.conduct({
       severity: 'failure',
       clause: stage.testCase.clause,
