@@ -1,6 +1,6 @@
 // How the values of elements are compared and shown.
 import type { Value, ValueType } from '../flows/flow.js';
-import { splitCriteria } from '../lab/criteria.js';
+import { criteriaKey } from '../lab/criteria.js';
 import { excerpt } from '../protocol/defect.js';
 import { sameIdentities } from '../protocol/identity-set.js';
 import { isUri } from '../protocol/sip/uri.js';
@@ -20,8 +20,7 @@ const asList = (value: Value): readonly string[] => (typeof value === 'object' ?
 
 export function sameValue(type: ValueType, a: Value, b: Value): boolean {
   if (IDENTITY_TYPES.includes(type)) return sameIdentities(asList(a), asList(b));
-  const spelling = (value: Value): string => splitCriteria(String(value)).sort().join();
-  return type === 'criteria' ? spelling(a) === spelling(b) : a === b;
+  return type === 'criteria' ? criteriaKey(String(a)) === criteriaKey(String(b)) : a === b;
 }
 
 export function meets(type: ValueType, value: Value, { oneOf, noneOf = [] }: Expected): boolean {

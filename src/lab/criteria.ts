@@ -16,8 +16,13 @@ export interface Criterion {
   readonly subject: string;
 }
 
-export function splitCriteria(text: string): string[] {
+function splitCriteria(text: string): string[] {
   return text.split(',').flatMap((item) => item.trim() || []);
+}
+
+/** Equal for two spellings of the same items, in whatever order. Empty if there are none. */
+export function criteriaKey(text = ''): string {
+  return splitCriteria(text).sort().join();
 }
 
 export function writeCriteria(criteria: readonly Criterion[], syntax: CriteriaSyntax): string {

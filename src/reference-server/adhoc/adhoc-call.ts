@@ -1,5 +1,5 @@
 // An ad hoc group call in progress (TS 24.379 17.4; TS 23.379 10.19.3.1.6).
-import { splitCriteria } from '../../lab/criteria.js';
+import { criteriaKey } from '../../lab/criteria.js';
 import type { ServerTransaction } from '../../network/server-transaction.js';
 import { bodiesOf } from '../../protocol/bodies/bodies.js';
 import type { McpttInfo } from '../../protocol/bodies/info-fields.js';
@@ -87,16 +87,12 @@ export class AdhocCall extends Call {
   private requestedChange(requester: ServedUser, { request }: ServerTransaction): Change | undefined {
     const { info, list = [] } = bodiesOf(request);
     const entries = list.filter(({ method }) => method !== undefined);
-    const spelling = (text: string | undefined): string =>
-      splitCriteria(text ?? '')
-        .sort()
-        .join();
-    const criteria = spelling(info.criteria) === spelling(this.criteria) ? undefined : info.criteria;
+    const criteria = criteriaKey(info.criteria) === criteriaKey(this.criteria) ? undefined : info.criteria;
     if (entries.length === 0 && criteria === undefined) return undefined;
 
     refuseUnless(requester.may('modify'), REFUSALS.mayNotModify);
     if (criteria === undefined) return { added: this.named(entries, 'INVITE'), removed: this.named(entries, 'BYE') };
-    refuseUnless(entries.length === 0 && this.criteria !== undefined && spelling(criteria), REFUSALS.noParticipants);
+    refuseUnless(entries.length === 0 && this.criteria !== undefined && criteriaKey(criteria), REFUSALS.noParticipants);
     const wanted = usersMeeting(this.context, criteria);
     const isExempt = (user: ServedUser): boolean => user === requester || user === this.caller || this.chosen.has(user);
     return {

@@ -4,7 +4,6 @@ import type { RtpPacket } from '../../protocol/media/rtp.js';
 /** One leg of a call, as floor control sees it. */
 export interface FloorMember {
   readonly id: string;
-  readonly alias?: string;
   /** Another server, with participants of its own behind it. */
   readonly isRelay: boolean;
   readonly mayTalk: boolean;
