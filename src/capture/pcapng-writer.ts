@@ -39,7 +39,7 @@ function checksum(bytes: Buffer): number {
 
 function ipPacket(event: TraceEvent, transportHeader: Buffer, checksumAt: number, payload: Buffer): Buffer {
   const addresses = Buffer.concat([addressBytes(event.source), addressBytes(event.destination)]);
-  const protocol = PROTOCOLS[event.transport];
+  const protocol = PROTOCOLS[event.transport === 'udp' ? 'udp' : 'tcp'];
   const length = transportHeader.length + payload.length;
   transportHeader.writeUInt16BE(event.source.port, 0);
   transportHeader.writeUInt16BE(event.destination.port, 2);

@@ -1,14 +1,18 @@
 import { EXIT_CODES } from '../judge/verdict.js';
+import { loadLab } from '../lab/lab-file.js';
+import { suiteFor } from '../runner/roles.js';
 import { matchingCases, type Selection } from '../runner/selection.js';
 import { loadSuite } from '../runner/suite.js';
 
 export interface ListOptions extends Selection {
+  readonly lab?: string;
   readonly features?: string;
   readonly json?: boolean;
 }
 
-export function list(options: ListOptions): number {
-  const cases = matchingCases(loadSuite(options.features), options);
+export async function list(options: ListOptions): Promise<number> {
+  const lab = options.lab === undefined ? undefined : await loadLab(options.lab);
+  const cases = matchingCases(suiteFor(loadSuite(options.features), lab), options);
   const rows = cases.map(({ id, title, clause, service, binding, tags }) => ({
     id,
     title,

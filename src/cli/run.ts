@@ -1,11 +1,13 @@
 import { randomInt } from 'node:crypto';
 import { join } from 'node:path';
+import type { CaseSummary } from '../judge/results.js';
 import { EXIT_CODES, exitCodeOf, tally } from '../judge/verdict.js';
 import { loadLab } from '../lab/lab-file.js';
 import { generateAllurePage } from '../report/allure-page.js';
 import { progressLines, summaryLines } from '../report/console.js';
 import { requireUnusedFolder, RunFolder } from '../report/run-folder.js';
 import { VERSION } from '../runner/package-files.js';
+import { suiteFor } from '../runner/roles.js';
 import { openTarget, runCases } from '../runner/run.js';
 import { planRun, type Selection } from '../runner/selection.js';
 import { loadSuite } from '../runner/suite.js';
@@ -16,6 +18,7 @@ export interface RunOptions extends Omit<Selection, 'shuffle'> {
   readonly out?: string;
   readonly features?: string;
   readonly shuffle?: string | true;
+  readonly waiveKnown?: boolean;
   readonly allure: boolean;
 }
 
@@ -30,13 +33,13 @@ async function publishPage(folder: string): Promise<void> {
 export async function run(options: RunOptions): Promise<number> {
   const shuffle = options.shuffle === true ? String(randomInt(1e6)) : options.shuffle;
   const lab = options.lab === undefined ? undefined : await loadLab(options.lab);
-  const suite = loadSuite(options.features);
+  const suite = suiteFor(loadSuite(options.features), lab);
   const plan = planRun(suite, { ...options, shuffle });
   if (options.out !== undefined) requireUnusedFolder(options.out);
   if (plan.length === 0) console.error('No case matches; `mcptt-conformance list` shows them all.');
 
   const signal = interruption();
-  const target = await openTarget(lab);
+  const target = await openTarget(lab, signal);
   let folder: RunFolder;
   try {
     const about = {
@@ -60,6 +63,8 @@ export async function run(options: RunOptions): Promise<number> {
   if (isCutShort) console.log(`\nInterrupted after ${folder.results.length} of ${plan.length} cases.`);
   console.log(`\n${summaryLines(folder.results)}\nResults: ${join(folder.path, 'results.json')}`);
   if (options.allure && folder.results.length > 0) await publishPage(folder.path);
-  const code = exitCodeOf(tally(folder.results));
+  const isWaived = ({ verdict, knownFailure }: CaseSummary): boolean =>
+    options.waiveKnown === true && verdict === 'fail' && knownFailure !== undefined;
+  const code = exitCodeOf(tally(folder.results.filter((result) => !isWaived(result))));
   return isCutShort && code === EXIT_CODES.passed ? EXIT_CODES.undecided : code;
 }

@@ -1,6 +1,6 @@
 // An information flow of TS 23.379, and where this project finds it on the wire. Its table lives in the features.
+import type { BINDINGS } from '../lab/capabilities.js';
 import type { Cast } from '../lab/cast.js';
-import type { BINDINGS } from '../lab/schema.js';
 import type { Party } from '../network/trace.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import type { Sighting } from './conversation.js';

@@ -67,9 +67,13 @@ export interface CaseSummary {
   readonly clause: string;
   readonly binding: Binding;
   readonly underTest: string;
+  /** The party of the scenario that the device plays. Runs stored without it have `server`. */
+  readonly role?: Party;
   readonly verdict: Verdict;
   /** Why the case is not applicable. */
   readonly reason?: string;
+  /** The lab file's reason for expecting the case to fail. It changes no `fail`. */
+  readonly knownFailure?: string;
   readonly startedMs: number;
   readonly durationMs: number;
   /** Relative to the run's folder. */

@@ -11,11 +11,16 @@ export interface UserIdentity {
   readonly publicId: string;
   readonly username: string;
   readonly password: string;
+  /** At the identity management server. */
+  readonly loginName: string;
+  readonly loginPassword: string;
   readonly token: string;
 }
 
 export interface UserProfile extends UserIdentity {
   readonly name: string;
+  /** The lab file gives the token, so the user need not log in for one. */
+  readonly hasGivenToken: boolean;
   readonly system: System;
   readonly rights: ReadonlySet<Right>;
   /** The functional aliases that the user may activate. */
@@ -102,15 +107,19 @@ export class Cast {
 
   private profile(name: string, part: UserPart, given: Partial<UserIdentity> = {}): UserProfile {
     const { system = 'primary', floorPriority = 5, callees, forwarding } = part;
+    const { username = name, password = `${name}-password` } = given;
     return {
       name,
       system,
       id: given.id ?? this.uri(name, system),
       // Not the MCPTT ID, so that a device that mixes up the two is found out.
       publicId: given.publicId ?? this.uri(`${name}-ue`, system),
-      username: given.username ?? name,
-      password: given.password ?? `${name}-password`,
+      username,
+      password,
+      loginName: given.loginName ?? username,
+      loginPassword: given.loginPassword ?? password,
       token: given.token ?? `${name}-token`,
+      hasGivenToken: given.token !== undefined,
       rights: new Set(ALL_RIGHTS.filter((right) => right !== part.lacks)),
       aliases: [...this.aliases].filter(([alias]) => alias !== 'commander').map(([, uri]) => uri),
       labels: part.labels ?? [],

@@ -1,8 +1,11 @@
+import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
+import { dirname, resolve } from 'node:path';
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
 import type { Hop } from '../network/address.js';
 import { SetupError } from '../network/setup-error.js';
+import type { TlsSettings } from '../network/tls-settings.js';
 import { buildLab, SettingError, type Lab } from './lab.js';
 import { LAB_SCHEMA, type LabSettings } from './schema.js';
 import { readTextFile } from './text-file.js';
@@ -27,13 +30,31 @@ async function resolveHost(hop: Hop, path: readonly string[]): Promise<Hop> {
   const found = await lookup(hop.host, { all: true }).catch(() => []);
   const host = (found.find(({ family }) => family === 4) ?? found[0])?.address;
   if (host === undefined) throw new SettingError(path, `names the host ${hop.host}, which has no address`);
-  return { ...hop, host };
+  return { ...hop, host, name: hop.host };
 }
 
 async function resolveHosts({ server, partner }: LabSettings): Promise<void> {
   if (partner) partner.address = await resolveHost(partner.address, ['partner', 'address']);
   server.address = await resolveHost(server.address, ['server', 'address']);
   server['outbound-proxy'] &&= await resolveHost(server['outbound-proxy'], ['server', 'outbound-proxy']);
+}
+
+/** The files are named relative to the lab file. */
+function readTls({ tls }: LabSettings, folder: string): TlsSettings {
+  const read = (key: 'ca' | 'certificate' | 'key'): string | undefined => {
+    try {
+      const pem = tls[key] === undefined ? undefined : readTextFile(resolve(folder, tls[key]));
+      if (pem !== undefined) void (key === 'key' ? createPrivateKey(pem) : new X509Certificate(pem));
+      return pem;
+    } catch (error) {
+      const cause = error instanceof SetupError ? error.message : 'it is not PEM without a passphrase';
+      throw new SettingError(['tls', key], `cannot be read: ${cause}`);
+    }
+  };
+  const [ca, cert, key] = [read('ca'), read('certificate'), read('key')];
+  if (cert && key ? !new X509Certificate(cert).checkPrivateKey(createPrivateKey(key)) : cert !== key)
+    throw new SettingError(['tls'], 'needs a certificate together with its own key');
+  return { ca, cert, key, rejectUnauthorized: tls.verify };
 }
 
 /** A key with nothing under it, as when its lines are commented out, counts as not given. */
@@ -65,7 +86,7 @@ export async function loadLab(file: string): Promise<Lab> {
   }
   try {
     await resolveHosts(parsed.data);
-    return buildLab(parsed.data);
+    return buildLab(parsed.data, readTls(parsed.data, dirname(file)));
   } catch (error) {
     throw error instanceof SettingError ? new SetupError(describe(error.path, error.message)) : error;
   }

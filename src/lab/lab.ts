@@ -1,21 +1,48 @@
 import { isLoopback, type Hop, type PortRange } from '../network/address.js';
 import { SetupError } from '../network/setup-error.js';
+import { DEFAULT_TLS, type TlsSettings } from '../network/tls-settings.js';
 import type { SipTimers } from '../network/transaction-context.js';
-import { identityKey, parseUri, formatHostPort, type SipUri } from '../protocol/sip/uri.js';
-import { MOST_IMMEDIATE_FORWARDINGS } from './cast-parts.js';
+import { formatHostPort, identityKey, parseUri, type HostPort, type SipUri } from '../protocol/sip/uri.js';
+import type { XmlDialect } from '../protocol/xml/dialect.js';
+import { MOST_IMMEDIATE_FORWARDINGS, type System } from './cast-parts.js';
 import { Cast } from './cast.js';
 import type { CriteriaSyntax } from './criteria.js';
+import { dialectOf } from './extension-elements.js';
 import { DEFAULT_PARTNER_PSI, LAB_SCHEMA, type LabSettings } from './schema.js';
 
 export interface ServerSite {
   readonly address: Hop;
   readonly psi: string;
   readonly outboundProxy?: Hop;
+  /** Where our own server listens besides. */
+  readonly alsoListen?: readonly Hop[];
+}
+
+/** The identity management server of the system under test (TS 24.482 6.3.1). */
+export interface IdentitySite {
+  readonly issuer: string;
+  /** Without them, the issuer's metadata says. */
+  readonly authorizationEndpoint?: string;
+  readonly tokenEndpoint?: string;
+  readonly clientId: string;
+  readonly clientSecret?: string;
+  readonly redirectUri: string;
+  readonly tokenLifetimeMs: number;
+}
+
+/** Its configuration and group management servers. The roots end in no slash. */
+export interface DocumentSite {
+  readonly root: string;
+  readonly groupRoot: string;
+  /** Where subscriptions to documents go. */
+  readonly psi: string;
 }
 
 /** How the server is provisioned. The reference server obeys it, and cases expect it of any other. */
 export interface ServiceConfiguration {
   readonly usesDigest: boolean;
+  /** Else a registration is enough for service, as clients without identity management expect. */
+  readonly needsToken: boolean;
   readonly mostAdhocParticipants: number;
   readonly mostImmediateForwardings: number;
   readonly noAnswerMs: number;
@@ -29,16 +56,28 @@ export interface ServiceConfiguration {
 /** A lab file with its defaults filled in. */
 export interface Lab {
   readonly underTest: LabSettings['under-test'];
+  readonly device: LabSettings['device'];
   readonly server: ServerSite;
-  /** Where the emulated partner system listens, if the server is provisioned to have one. */
+  /** The partner system, if the server is provisioned to have one. */
   readonly partner?: ServerSite;
+  /** `upperTester` is `none`, `operator` or a URL. */
+  readonly client: { readonly user: string; readonly upperTester: string };
+  readonly container?: LabSettings['container'];
+  readonly identity?: IdentitySite;
+  readonly documents?: DocumentSite;
+  readonly tls: TlsSettings;
+  /** Those whose asserted identities and third-party registrations our server believes. */
+  readonly trustedPeers: readonly HostPort[];
+  readonly dialect: XmlDialect;
+  /** The reasons, by case id. */
+  readonly knownFailures: ReadonlyMap<string, string>;
   readonly local: {
     readonly host: string;
     readonly advertisedHost?: string;
     readonly sipPorts: PortRange;
     readonly mediaPorts: PortRange;
   };
-  readonly timeouts: { readonly responseMs: number; readonly quietMs: number };
+  readonly timeouts: { readonly responseMs: number; readonly quietMs: number; readonly operatorMs: number };
   readonly sipTimers: SipTimers;
   readonly capabilities: LabSettings['capabilities'];
   readonly identityHeaders: LabSettings['identity-headers'];
@@ -73,31 +112,79 @@ function refuseSharedIdentities(cast: Cast, settings: LabSettings): void {
   }
 }
 
-export function buildLab(settings: LabSettings): Lab {
-  const { server, local, timeouts, service } = settings;
+export function identitySite(given: NonNullable<LabSettings['identity']>): IdentitySite {
+  return {
+    issuer: given.issuer,
+    authorizationEndpoint: given['authorization-endpoint'],
+    tokenEndpoint: given['token-endpoint'],
+    clientId: given['client-id'],
+    clientSecret: given['client-secret'],
+    redirectUri: given['redirect-uri'],
+    tokenLifetimeMs: given['token-lifetime'],
+  };
+}
+
+function documentSite(
+  { root, 'group-root': groupRoot = root, psi }: NonNullable<LabSettings['documents']>,
+  usualPsi: string,
+): DocumentSite {
+  return { root: root.replace(/\/$/, ''), groupRoot: groupRoot.replace(/\/$/, ''), psi: psi ?? usualPsi };
+}
+
+/** The system that the device belongs to. `identity` and `documents` are about it. */
+export function systemUnderTest({ underTest }: Pick<Lab, 'underTest'>): System {
+  return underTest === 'partner-server' ? 'partner' : 'primary';
+}
+
+export function siteOf({ server, partner }: Lab, system: System): ServerSite {
+  const site = system === 'primary' ? server : partner;
+  if (!site) throw new SetupError('the lab file has no partner');
+  return site;
+}
+
+export function buildLab(settings: LabSettings, tls = DEFAULT_TLS): Lab {
+  const { server, partner, local, timeouts, service, identity, documents, 'under-test': underTest } = settings;
+  if (underTest === 'partner-server' && !partner)
+    throw new SettingError(['under-test'], 'is partner-server, so give partner.address');
+  const own = (underTest === 'partner-server' && partner) || server;
   const firstHop = server['outbound-proxy'] ?? server.address;
   const cast = new Cast(
-    { primary: domainOf(server.psi), partner: domainOf(settings.partner?.psi ?? DEFAULT_PARTNER_PSI) },
+    { primary: domainOf(server.psi), partner: domainOf(partner?.psi ?? DEFAULT_PARTNER_PSI) },
     settings,
   );
   refuseSharedIdentities(cast, settings);
   return {
-    underTest: settings['under-test'],
-    server: { address: server.address, psi: server.psi, outboundProxy: server['outbound-proxy'] },
-    partner: settings.partner,
+    underTest,
+    device: settings.device,
+    server: {
+      address: server.address,
+      psi: server.psi,
+      outboundProxy: server['outbound-proxy'],
+      alsoListen: server['also-listen'],
+    },
+    partner,
+    client: { user: settings.client.user, upperTester: settings.client['upper-tester'] },
+    container: settings.container,
+    identity: identity && identitySite(identity),
+    documents: documents && documentSite(documents, own.psi),
+    tls,
+    trustedPeers: settings['trusted-peers'],
+    dialect: dialectOf(settings.xml),
+    knownFailures: new Map(Object.entries(settings['known-failures'])),
     local: {
       host: local.address ?? (firstHop.host.includes(':') ? '::1' : '127.0.0.1'),
       advertisedHost: local.advertised,
       sipPorts: local['sip-ports'],
       mediaPorts: local['media-ports'],
     },
-    timeouts: { responseMs: timeouts.response, quietMs: timeouts.quiet },
+    timeouts: { responseMs: timeouts.response, quietMs: timeouts.quiet, operatorMs: timeouts.operator },
     sipTimers: { t1Ms: timeouts.t1, t2Ms: timeouts.t2 },
     capabilities: settings.capabilities,
     identityHeaders: settings['identity-headers'],
     forwardingOrder: settings['forwarding-order'],
     service: {
       usesDigest: service.authentication === 'digest',
+      needsToken: service.authorisation === 'token',
       mostAdhocParticipants: service['adhoc-participants'],
       mostImmediateForwardings: MOST_IMMEDIATE_FORWARDINGS,
       noAnswerMs: service['no-answer'],
@@ -118,8 +205,10 @@ export function defaultLab(extra: object = {}): Lab {
 }
 
 /** Listeners default to loopback, from where no other machine can be reached. */
-export function requireRoute({ server, local }: Lab): void {
-  const { host } = server.outboundProxy ?? server.address;
+export function requireRoute(lab: Lab): void {
+  const { local } = lab;
+  const { outboundProxy, address } = siteOf(lab, systemUnderTest(lab));
+  const { host } = outboundProxy ?? address;
   if (host.includes(':') !== local.host.includes(':'))
     throw new SetupError(`local.address ${local.host} and the server's ${host} are not of one IP version`);
   if (isLoopback(local.host) && !isLoopback(host))

@@ -2,7 +2,7 @@ import type { Address, TransportName } from './address.js';
 
 /** Bytes that crossed one of our sockets: a datagram, or one framed piece of a stream. */
 export interface Packet {
-  readonly protocol: 'sip' | 'keep-alive' | 'floor' | 'rtp' | 'rtcp';
+  readonly protocol: 'sip' | 'keep-alive' | 'floor' | 'rtp' | 'rtcp' | 'http';
   readonly direction: 'in' | 'out';
   readonly transport: TransportName;
   readonly local: Address;

@@ -58,7 +58,7 @@ export class Trace {
 
   record(event: Omit<TraceEvent, 'frame' | 'message'>): void {
     if (this.isFull) return;
-    const segments = event.transport === 'tcp' ? Math.ceil(event.bytes.length / SEGMENT_BYTES) : 1;
+    const segments = event.transport === 'udp' ? 1 : Math.ceil(event.bytes.length / SEGMENT_BYTES);
     const message = event.protocol === 'sip' ? parseMessage(event.bytes) : undefined;
     this.recorded.push({ ...event, frame: this.lastFrame + segments, message });
     if (this.isWakeDue) return;

@@ -1,7 +1,7 @@
 import colours from 'picocolors';
 import type { CaseSummary, Verdict } from '../judge/results.js';
 import { tally } from '../judge/verdict.js';
-import { BINDINGS } from '../lab/schema.js';
+import { BINDINGS } from '../lab/capabilities.js';
 import { describeFinding, describeTally, printable } from './wording.js';
 
 const PAINTS: Readonly<Record<Verdict, (text: string) => string>> = {

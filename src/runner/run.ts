@@ -21,7 +21,7 @@ export interface PlayedCase {
 }
 
 /** The server of a lab file, once it has answered; without a lab file, the embedded one. */
-export async function openTarget(lab: Lab | undefined): Promise<Target> {
+export async function openTarget(lab: Lab | undefined, _signal?: AbortSignal): Promise<Target> {
   if (!lab) return startEmbeddedServer();
   requireRoute(lab);
   const sockets = new Sockets(lab.local);

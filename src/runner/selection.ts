@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import parseTags from '@cucumber/tag-expressions';
 import { FeatureError } from '../flows/feature-error.js';
+import { SERVICES } from '../lab/capabilities.js';
 import type { Lab } from '../lab/lab.js';
-import { SERVICES } from '../lab/schema.js';
 import { SetupError } from '../network/setup-error.js';
 import type { Suite, TestCase } from './suite.js';
 

@@ -6,7 +6,7 @@ import { IdGenerator, type GherkinDocument, type Pickle, type Scenario } from '@
 import { FeatureError } from '../flows/feature-error.js';
 import type { Binding } from '../flows/flow.js';
 import { Tables } from '../flows/tables.js';
-import { BINDINGS } from '../lab/schema.js';
+import { BINDINGS } from '../lab/capabilities.js';
 import { readTextFile } from '../lab/text-file.js';
 import { FEATURES_FOLDER } from './package-files.js';
 

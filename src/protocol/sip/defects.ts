@@ -69,7 +69,7 @@ function missingFields(message: SipMessage, transport: string): Defect[] {
   const required = REQUIRED_FIELDS.map((title) => ({ title, clause: message.isRequest ? '8.1.1' : '8.2.6.2' }));
   if (message.isRequest) required.push({ title: 'Max-Forwards', clause: '8.1.1.6' });
   if (message.body.length > 0) required.push({ title: 'Content-Type', clause: '7.4.1' });
-  if (transport !== 'udp') required.push({ title: 'Content-Length', clause: '18.3' });
+  if (transport === 'tcp' || transport === 'tls') required.push({ title: 'Content-Length', clause: '18.3' });
   return required
     .filter(({ title }) => message.header(title.toLowerCase()) === undefined)
     .map(({ title, clause }) => failure(clause, title, 'present', 'absent', message.bodyOffset));
