@@ -1,3 +1,4 @@
+import { FloorParticipant, type FloorUser } from '../network/floor-participant.js';
 import { IncomingInvite } from '../network/incoming-invite.js';
 import type { InviteSession, SessionUser } from '../network/invite-session.js';
 import { MediaSession } from '../network/media-session.js';
@@ -15,7 +16,6 @@ import { withHeaders, type Content } from '../protocol/sip/build.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import { parseUnsigned } from '../protocol/sip/syntax.js';
 import type { EmulatedClient } from './client.js';
-import { FloorParticipant, type FloorUser } from './floor-participant.js';
 
 export interface Dialling {
   readonly addressing: Addressing;
@@ -145,11 +145,11 @@ export class ClientCall implements SessionUser, FloorUser {
   }
 
   describeMedia(request?: SipMessage): OutgoingPart | undefined {
-    return this.dialling?.hasNoOffer && !request ? undefined : this.media.describe(request);
+    return this.dialling?.hasNoOffer && !request ? undefined : this.media.describe(request && bodiesOf(request).sdp);
   }
 
   onAnswer(message: SipMessage): void {
-    this.media.takeAnswer(message);
+    this.media.takeAnswer(bodiesOf(message).sdp);
   }
 
   onBye(transaction: ServerTransaction): void {

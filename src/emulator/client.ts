@@ -75,7 +75,14 @@ export class EmulatedClient {
 
   constructor({ lab, site, profile, habits, transport, media, onFault }: ClientOptions) {
     const advertised = { host: lab.local.advertisedHost };
-    this.endpoint = new SipEndpoint({ transport, sipTimers: lab.sipTimers, advertised, credentials: profile, onFault });
+    this.endpoint = new SipEndpoint({
+      transport,
+      sipTimers: lab.sipTimers,
+      advertised,
+      credentials: profile,
+      dialect: lab.dialect,
+      onFault,
+    });
     this.profile = profile;
     this.habits = habits;
     this.forwardingOrder = lab.forwardingOrder;

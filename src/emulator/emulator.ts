@@ -55,7 +55,7 @@ export class Emulator {
     const isPartners = profile.system === 'partner';
     const site = isPartners ? this.partner().site : lab.server;
     const tap = trace.tap(party, isPartners ? PARTNER : SERVER);
-    const transport = await SocketTransport.open(sockets.sip, tap);
+    const transport = await SocketTransport.open(sockets.sip, tap, lab.tls);
     const parts = {
       lab,
       site,

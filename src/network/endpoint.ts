@@ -5,7 +5,8 @@ import type { SipMessage } from '../protocol/sip/message.js';
 import { parseMessage } from '../protocol/sip/parse.js';
 import { quote } from '../protocol/sip/syntax.js';
 import { formatHostPort } from '../protocol/sip/uri.js';
-import { uriOfHop, type Address, type Hop, type TransportName } from './address.js';
+import type { XmlDialect } from '../protocol/xml/dialect.js';
+import { isPlain, uriOfHop, type Address, type Hop, type TransportName } from './address.js';
 import { ClientTransaction, type ClientTransactionUser } from './client-transaction.js';
 import { ServerTransaction } from './server-transaction.js';
 import { Timers } from './timers.js';
@@ -20,6 +21,7 @@ export interface EndpointOptions {
   /** What Via and Contact say, where that is not the bound address. */
   readonly advertised?: Partial<Address>;
   readonly credentials?: Credentials;
+  readonly dialect?: XmlDialect;
   /** Told of an exception in our own code; the peer gets a 500. */
   readonly onFault: (error: unknown) => void;
 }
@@ -51,16 +53,18 @@ export class SipEndpoint {
   private readonly servers = new Map<string, ServerTransaction>();
   private readonly awaitingAck = new Map<string, ServerTransaction>();
   private readonly dialogs = new Map<string, RequestHandler>();
+  private readonly advertised?: Partial<Address>;
   private closed = false;
 
-  constructor({ transport, sipTimers, advertised, credentials, onFault }: EndpointOptions) {
-    this.context = { transport, timers: new Timers(), ...sipTimers };
+  constructor({ transport, sipTimers, advertised, credentials, dialect, onFault }: EndpointOptions) {
+    this.context = { transport, timers: new Timers(), dialect, ...sipTimers };
+    this.advertised = advertised;
     this.address = { host: advertised?.host ?? transport.local.host, port: advertised?.port ?? transport.local.port };
     this.credentials = credentials;
     this.onFault = onFault;
     transport.onMessage = (bytes, source) => {
       try {
-        this.receive(parseMessage(bytes), source);
+        this.receive(parseMessage(bytes, dialect), source);
       } catch (error) {
         onFault(error);
       }
@@ -72,11 +76,11 @@ export class SipEndpoint {
   }
 
   contactUri(transport: TransportName, user?: string): string {
-    return uriOfHop({ transport, ...this.address }, user);
+    return uriOfHop({ transport, ...this.addressOn(transport) }, user);
   }
 
   newVia(transport: TransportName): string {
-    return `SIP/2.0/${transport.toUpperCase()} ${formatHostPort(this.address)};branch=z9hG4bK${uniqueToken()};rport`;
+    return `SIP/2.0/${transport.toUpperCase()} ${formatHostPort(this.addressOn(transport))};branch=z9hG4bK${uniqueToken()};rport`;
   }
 
   startTransaction(request: SipMessage, hop: Hop, user: ClientTransactionUser): ClientTransaction {
@@ -103,6 +107,11 @@ export class SipEndpoint {
     const closing = this.context.transport.close();
     for (const transaction of this.clients.values()) transaction.fail('the endpoint is closed');
     await closing;
+  }
+
+  private addressOn(transport: TransportName): Address {
+    const own = isPlain(transport) ? undefined : this.context.transport.addressFor?.(transport);
+    return own ? { host: this.advertised?.host ?? own.host, port: this.advertised?.port ?? own.port } : this.address;
   }
 
   private receive(message: SipMessage, source: Hop): void {

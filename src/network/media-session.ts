@@ -1,10 +1,8 @@
 import { randomInt } from 'node:crypto';
-import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { sdpPart, type FloorStream, type Sdp, type SpeechStream } from '../protocol/bodies/sdp.js';
 import { readFloor, writeFloor, type FloorMessage } from '../protocol/media/floor.js';
 import { readRtp, writeRtp, type RtpPacket } from '../protocol/media/rtp.js';
 import type { OutgoingPart } from '../protocol/multipart.js';
-import type { SipMessage } from '../protocol/sip/message.js';
 import { parseUnsigned } from '../protocol/sip/syntax.js';
 import type { Address } from './address.js';
 import { MediaPort } from './media-port.js';
@@ -71,9 +69,8 @@ export class MediaSession {
     };
   }
 
-  /** The answer if `request` holds an offer, else an offer. Undefined if the offer lacks AMR-WB. */
-  describe(request?: SipMessage): OutgoingPart | undefined {
-    const offer = request && bodiesOf(request).sdp;
+  /** The answer to `offer`, or else an offer. Undefined if the offer lacks AMR-WB. */
+  describe(offer?: Sdp): OutgoingPart | undefined {
     if (offer && offer.speech?.payloadType === undefined) return undefined;
     if (offer?.speech) {
       this.codec = { payloadType: offer.speech.payloadType, formatParameters: offer.speech.formatParameters };
@@ -89,8 +86,7 @@ export class MediaSession {
     return part;
   }
 
-  takeAnswer(message: SipMessage): void {
-    const answer = bodiesOf(message).sdp;
+  takeAnswer(answer: Sdp | undefined): void {
     if (!answer || !this.awaitsAnswer) return;
     this.awaitsAnswer = false;
     this.adopt(answer);

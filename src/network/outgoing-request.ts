@@ -5,7 +5,7 @@ import { parseParameterised } from '../protocol/sip/syntax.js';
 import type { Hop } from './address.js';
 import { buildCompanion, type ClientTransaction } from './client-transaction.js';
 import type { SipEndpoint } from './endpoint.js';
-import { uniqueToken } from './transaction-context.js';
+import { spelt, uniqueToken } from './transaction-context.js';
 
 /** How a request gets to its target. */
 export interface Path {
@@ -72,7 +72,7 @@ export function buildAddressed(
       ['CSeq', `${cseq.number} ${cseq.method}`],
       ...headers,
     ],
-    parts,
+    parts: spelt(endpoint.context, parts),
   });
 }
 

@@ -73,6 +73,7 @@ export class PortPool {
   }
 
   private passOver(address: Address, error: unknown): void {
+    if (error instanceof SetupError) throw error;
     const { code = '', message } = error as NodeJS.ErrnoException;
     if (code !== 'EADDRINUSE' || this.slots === 1)
       throw new SetupError(`cannot listen on ${formatHostPort(address)}: ${CAUSES[code] ?? message}`);

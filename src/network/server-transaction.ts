@@ -1,9 +1,9 @@
 import { buildResponse, repeatHeader, type Content } from '../protocol/sip/build.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import { parseUnsigned } from '../protocol/sip/syntax.js';
-import { SIP_PORT, type Hop } from './address.js';
+import { isPlain, SIP_PORT, type Hop } from './address.js';
 import type { Timer } from './timers.js';
-import { lifetimeMs, uniqueToken, type TransactionContext } from './transaction-context.js';
+import { lifetimeMs, spelt, uniqueToken, type TransactionContext } from './transaction-context.js';
 
 const TRYING_DELAY_MS = 100;
 
@@ -37,7 +37,9 @@ export class ServerTransaction {
     const via = this.request.topVia;
     const usesSource =
       this.source.transport === 'udp' ? via?.params.has('rport') : this.context.transport.isConnected(this.source);
-    return usesSource || !via ? this.source : { ...this.source, port: via.port ?? SIP_PORT };
+    return usesSource || !isPlain(this.source.transport) || !via
+      ? this.source
+      : { ...this.source, port: via.port ?? SIP_PORT };
   }
 
   respond(status: number, { headers = [], parts }: Content = {}): void {
@@ -56,7 +58,7 @@ export class ServerTransaction {
         ['CSeq', request.header('cseq')],
         ...headers,
       ],
-      parts,
+      parts: spelt(context, parts),
     });
     if (status >= 200) {
       // A 2xx travels end to end, perhaps over UDP further on, so it is repeated on any transport.

@@ -1,5 +1,6 @@
 import type { SipMessage } from '../protocol/sip/message.js';
 import { parseMessage } from '../protocol/sip/parse.js';
+import type { XmlDialect } from '../protocol/xml/dialect.js';
 import type { Address, TransportName } from './address.js';
 import type { Packet, Tap } from './packet.js';
 import { Timers } from './timers.js';
@@ -33,6 +34,8 @@ export class Trace {
   private readonly waiters = new Set<() => void>();
   private isWakeDue = false;
 
+  constructor(private readonly dialect?: XmlDialect) {}
+
   get events(): readonly TraceEvent[] {
     return this.recorded;
   }
@@ -59,7 +62,7 @@ export class Trace {
   record(event: Omit<TraceEvent, 'frame' | 'message'>): void {
     if (this.isFull) return;
     const segments = event.transport === 'udp' ? 1 : Math.ceil(event.bytes.length / SEGMENT_BYTES);
-    const message = event.protocol === 'sip' ? parseMessage(event.bytes) : undefined;
+    const message = event.protocol === 'sip' ? parseMessage(event.bytes, this.dialect) : undefined;
     this.recorded.push({ ...event, frame: this.lastFrame + segments, message });
     if (this.isWakeDue) return;
     this.isWakeDue = true;

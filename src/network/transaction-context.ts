@@ -1,4 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import type { OutgoingPart } from '../protocol/multipart.js';
+import { inDialect, type XmlDialect } from '../protocol/xml/dialect.js';
 import type { Timers } from './timers.js';
 import type { Transport } from './transport.js';
 
@@ -13,6 +15,14 @@ export const DEFAULT_SIP_TIMERS: SipTimers = { t1Ms: 500, t2Ms: 4000 };
 export interface TransactionContext extends SipTimers {
   readonly transport: Transport;
   readonly timers: Timers;
+  readonly dialect?: XmlDialect;
+}
+
+export function spelt(
+  { dialect }: TransactionContext,
+  parts?: readonly OutgoingPart[],
+): readonly OutgoingPart[] | undefined {
+  return dialect ? parts?.map((part) => inDialect(part, dialect)) : parts;
 }
 
 /** Timers B, F, H, J, L and M. */

@@ -1,14 +1,17 @@
 import type { Socket as UdpSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { connect, createServer, type Server, type Socket } from 'node:net';
 import { skipLineEndings } from '../protocol/sip/parse.js';
-import { StreamFramer, type StreamItem } from '../protocol/sip/stream.js';
+import type { StreamItem } from '../protocol/sip/stream.js';
 import { formatHostPort } from '../protocol/sip/uri.js';
-import type { Address, Hop } from './address.js';
+import { isPlain, isWebSocket, type Address, type Hop, type TransportName } from './address.js';
+import type { Link, LinkOwner } from './link.js';
+import { listenForLinks, type Listener } from './listener.js';
 import type { Packet, Tap } from './packet.js';
-import { bindUdp, type PortPool } from './ports.js';
-
-export const TRANSPORT_LIMITS = { connections: 4096, unsentBytes: 8 * 1024 * 1024 } as const;
+import { bindUdp, PortPool } from './ports.js';
+import { SetupError } from './setup-error.js';
+import { StreamLink } from './stream-link.js';
+import { DEFAULT_TLS, type TlsSettings } from './tls-settings.js';
+import { WebSocketLink } from './websocket-link.js';
 
 const KEEP_ALIVE_PING = '\r\n\r\n';
 const KEEP_ALIVE_PONG = Buffer.from('\r\n');
@@ -19,57 +22,91 @@ export interface Transport {
   onMessage: (bytes: Buffer, source: Hop) => void;
   send(hop: Hop, bytes: Buffer, onError?: (error: Error) => void): void;
   isConnected(hop: Hop): boolean;
+  /** Where it listens for one kind of transport, if not at `local`. */
+  addressFor?(transport: TransportName): Address | undefined;
   close(): Promise<void>;
 }
 
-/** SIP over UDP and TCP on one port (RFC 3261 18). */
+const keyOf = (hop: Hop): string => `${hop.transport} ${formatHostPort(hop)}`;
+
+/** SIP over UDP and TCP, which share a port, and over TLS and WebSocket. It dials whatever it does not listen on. */
 export class SocketTransport implements Transport {
   onMessage: Transport['onMessage'] = () => undefined;
-  private readonly connections = new Map<string, Socket>();
-  private readonly sockets = new Set<Socket>();
+  private udp?: UdpSocket;
+  private readonly listeners = new Map<TransportName, Listener>();
+  private readonly latest = new Map<string, Link>();
+  private readonly links = new Set<Link>();
   private closed = false;
 
+  private readonly owner: LinkOwner = {
+    sent: (link, item) => this.tapLink(link, 'out', item),
+    received: (link, item) => {
+      this.tapLink(link, 'in', item);
+      if (this.closed) return;
+      if (item.kind !== 'keep-alive') this.onMessage(item.bytes, link.remote);
+      // RFC 5626 4.4.1
+      else if (item.bytes.includes(KEEP_ALIVE_PING))
+        link.send({ kind: 'keep-alive', bytes: KEEP_ALIVE_PONG }, () => undefined);
+    },
+    closed: (link) => {
+      this.links.delete(link);
+      if (this.latest.get(keyOf(link.remote)) === link) this.latest.delete(keyOf(link.remote));
+    },
+  };
+
   private constructor(
-    readonly local: Address,
-    private readonly udp: UdpSocket,
-    private readonly listener: Server,
     private readonly tap?: Tap,
-  ) {
-    udp.on('message', (bytes, { address, port }) => this.receiveDatagram(bytes, { host: address, port }));
-    // A failed accept affects only that peer.
-    listener.on('error', () => undefined);
-    listener.maxConnections = TRANSPORT_LIMITS.connections;
-    listener.on('connection', (socket) =>
-      this.adopt(socket, { transport: 'tcp', host: socket.remoteAddress ?? '', port: socket.remotePort ?? 0 }),
-    );
+    private readonly tls = DEFAULT_TLS,
+  ) {}
+
+  /** On UDP and TCP, at a free port of the pool. */
+  static async open(pool: PortPool, tap?: Tap, tls?: TlsSettings): Promise<SocketTransport> {
+    const transport = new SocketTransport(tap, tls);
+    await transport.listen('udp', pool);
+    return transport;
   }
 
-  static open(pool: PortPool, tap?: Tap): Promise<SocketTransport> {
-    return pool.claim(async ({ host, port }) => {
-      const udp = bindUdp({ host, port });
-      const local = { host, port: udp.address().port };
-      try {
-        const listener = createServer({ noDelay: true });
-        await once(listener.listen({ ...local, ipv6Only: true }), 'listening');
-        return new SocketTransport(local, udp, listener, tap);
-      } catch (error) {
-        udp.close();
-        throw error;
-      }
-    });
+  /** At each of `hops`. If none of them is UDP or TCP, `spare` gives those a port all the same. */
+  static async at(
+    hops: readonly Hop[],
+    options: { tap?: Tap; tls?: TlsSettings; spare?: PortPool } = {},
+  ): Promise<SocketTransport> {
+    const transport = new SocketTransport(options.tap, options.tls);
+    try {
+      for (const hop of hops) await transport.listen(hop.transport, PortPool.single(hop));
+      if (options.spare && !transport.udp) await transport.listen('udp', options.spare);
+      return transport;
+    } catch (error) {
+      await transport.close();
+      throw error;
+    }
+  }
+
+  get local(): Address {
+    return ((this.listeners.get('tcp') ?? [...this.listeners.values()][0]) as Listener).local;
+  }
+
+  get hops(): Hop[] {
+    return [...this.listeners].map(([transport, { local }]) => ({ transport, ...local }));
+  }
+
+  addressFor(transport: TransportName): Address | undefined {
+    return this.listeners.get(transport)?.local;
   }
 
   isConnected(hop: Hop): boolean {
-    return hop.transport === 'tcp' && this.connections.get(formatHostPort(hop))?.writable === true;
+    return this.latest.get(keyOf(hop))?.isWritable === true;
   }
 
   send(hop: Hop, bytes: Buffer, onError: (error: Error) => void = () => undefined): void {
     if (this.closed) return;
-    const isReachable = hop.port > 0 && hop.port <= 65535 && hop.host.includes(':') === this.local.host.includes(':');
-    if (!isReachable) return queueMicrotask(() => onError(new Error(`cannot reach ${formatHostPort(hop)}`)));
-    if (hop.transport === 'tcp') return this.write(this.connectionTo(hop), hop, bytes, onError);
-    this.tap?.({ protocol: 'sip', direction: 'out', transport: 'udp', local: this.local, remote: hop, bytes });
-    this.udp.send(bytes, hop.port, hop.host, (error) => error && onError(error));
+    const { local } = this;
+    const isReachable = hop.port > 0 && hop.port <= 65535 && hop.host.includes(':') === local.host.includes(':');
+    if (!isReachable || (hop.transport === 'udp' && !this.udp))
+      return queueMicrotask(() => onError(new Error(`cannot reach ${formatHostPort(hop)}`)));
+    if (hop.transport !== 'udp') return this.linkTo(hop).send({ kind: 'message', bytes }, onError);
+    this.tap?.({ protocol: 'sip', direction: 'out', transport: 'udp', local, remote: hop, bytes });
+    this.udp?.send(bytes, hop.port, hop.host, (error) => error && onError(error));
   }
 
   async close(): Promise<void> {
@@ -77,8 +114,28 @@ export class SocketTransport implements Transport {
     this.closed = true;
     // Writes leave on a later tick, and a last ACK or 200 must not be lost with the socket.
     await new Promise(setImmediate);
-    for (const socket of this.sockets) socket.destroy();
-    await Promise.all([once(this.udp.close(), 'close'), once(this.listener.close(), 'close')]);
+    for (const link of this.links) link.destroy();
+    await Promise.all([
+      this.udp && once(this.udp.close(), 'close'),
+      ...[...this.listeners.values()].map((each) => each.close()),
+    ]);
+  }
+
+  private async listen(wanted: TransportName, pool: PortPool): Promise<void> {
+    const transport = wanted === 'udp' ? 'tcp' : wanted;
+    if (this.listeners.has(transport))
+      throw new SetupError(`a server has one address for ${isPlain(wanted) ? 'UDP and TCP' : wanted}`);
+    await pool.claim(async (address) => {
+      const udp = transport === 'tcp' ? bindUdp(address) : undefined;
+      try {
+        const hop = { transport, host: address.host, port: udp?.address().port ?? address.port };
+        this.listeners.set(transport, await listenForLinks(hop, this.tls, this.owner, (link) => this.adopt(link)));
+      } catch (error) {
+        udp?.close();
+        throw error;
+      }
+      this.udp ??= udp?.on('message', (bytes, { address: host, port }) => this.receiveDatagram(bytes, { host, port }));
+    });
   }
 
   private receiveDatagram(bytes: Buffer, remote: Address): void {
@@ -88,55 +145,30 @@ export class SocketTransport implements Transport {
     if (isSip && !this.closed) this.onMessage(bytes, { transport: 'udp', ...remote });
   }
 
-  private connectionTo(hop: Hop): Socket {
-    const known = this.connections.get(formatHostPort(hop));
-    if (known?.writable) return known;
-    return this.adopt(connect({ host: hop.host, port: hop.port, localAddress: this.local.host, noDelay: true }), hop);
+  private linkTo(hop: Hop): Link {
+    const known = this.latest.get(keyOf(hop));
+    if (known?.isWritable) return known;
+    return this.adopt(
+      (isWebSocket(hop.transport) ? WebSocketLink : StreamLink).dial(hop, this.local.host, this.tls, this.owner),
+    );
   }
 
-  private write(socket: Socket, remote: Hop, bytes: Buffer, onError: (error: Error) => void): void {
-    if (socket.connecting) {
-      socket.once('error', onError).once('connect', () => {
-        socket.off('error', onError);
-        this.write(socket, remote, bytes, onError);
-      });
-      return;
-    }
-    this.tapStream(socket, remote, 'out', { kind: bytes === KEEP_ALIVE_PONG ? 'keep-alive' : 'message', bytes });
-    socket.write(bytes, (error) => error && onError(error));
-    if (socket.writableLength > TRANSPORT_LIMITS.unsentBytes) socket.destroy();
+  private adopt(link: Link): Link {
+    this.latest.set(keyOf(link.remote), link);
+    this.links.add(link);
+    return link;
   }
 
-  private adopt(socket: Socket, remote: Hop): Socket {
-    const key = formatHostPort(remote);
-    const framer = new StreamFramer();
-    const receive = (items: readonly StreamItem[]): void => {
-      for (const item of items) {
-        this.tapStream(socket, remote, 'in', item);
-        if (this.closed) continue;
-        if (item.kind !== 'keep-alive') this.onMessage(item.bytes, remote);
-        // RFC 5626 4.4.1
-        else if (item.bytes.includes(KEEP_ALIVE_PING)) this.write(socket, remote, KEEP_ALIVE_PONG, () => undefined);
-        if (item.kind === 'unframed') socket.destroySoon();
-      }
-    };
-    this.connections.set(key, socket);
-    this.sockets.add(socket);
-    // Every message that waits for the connection listens for it.
-    socket.setMaxListeners(0);
-    socket.on('data', (chunk) => receive(framer.push(chunk)));
-    socket.on('end', () => receive(framer.end()));
-    socket.on('error', () => socket.destroy());
-    socket.on('close', () => {
-      this.sockets.delete(socket);
-      if (this.connections.get(key) === socket) this.connections.delete(key);
+  private tapLink({ remote, localPort }: Link, direction: Packet['direction'], { kind, bytes }: StreamItem): void {
+    const local = { host: this.local.host, port: localPort ?? this.local.port };
+    this.tap?.({
+      protocol: kind === 'keep-alive' ? kind : 'sip',
+      direction,
+      transport: remote.transport,
+      local,
+      remote,
+      bytes,
     });
-    return socket;
-  }
-
-  private tapStream(socket: Socket, remote: Hop, direction: Packet['direction'], { kind, bytes }: StreamItem): void {
-    const local = { host: this.local.host, port: socket.localPort ?? this.local.port };
-    this.tap?.({ protocol: kind === 'keep-alive' ? kind : 'sip', direction, transport: 'tcp', local, remote, bytes });
   }
 }
 

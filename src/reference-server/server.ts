@@ -30,7 +30,13 @@ export class ReferenceServer {
   readonly context: ServerContext;
 
   constructor({ lab, system = 'primary', transport, media, advertised, onFault }: ServerOptions) {
-    const endpoint = new SipEndpoint({ transport, sipTimers: lab.sipTimers, advertised, onFault });
+    const endpoint = new SipEndpoint({
+      transport,
+      sipTimers: lab.sipTimers,
+      advertised,
+      dialect: lab.dialect,
+      onFault,
+    });
     const [own = lab.server, other] = system === 'primary' ? [lab.server, lab.partner] : [lab.partner, lab.server];
     const peer = other && { hop: other.address, routes: [], uri: other.psi, to: other.psi };
     const parts = {

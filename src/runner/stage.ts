@@ -31,7 +31,7 @@ export interface RunContext {
 
 /** One case as it runs: the emulated entities, the trace of their traffic, and the judge's view of it. */
 export class Stage {
-  readonly trace = new Trace();
+  readonly trace: Trace;
   readonly log: CaseLog;
   readonly emulator: Emulator;
   readonly scene: Scene;
@@ -52,6 +52,7 @@ export class Stage {
   ) {
     const { lab, tables } = run;
     this.lab = lab;
+    this.trace = new Trace(lab.dialect);
     this.log = new CaseLog(testCase, SERVER);
     this.emulator = new Emulator({ ...run, trace: this.trace, onFault: (error) => this.fault(error) });
     const conversation = new Conversation(this.trace.events);

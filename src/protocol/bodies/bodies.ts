@@ -1,6 +1,7 @@
 import type { Defect } from '../defect.js';
 import { splitBody, type BodyPart } from '../multipart.js';
 import type { SipMessage } from '../sip/message.js';
+import { fromDialect, USUAL_DIALECT } from '../xml/dialect.js';
 import { readXml, type XmlElement } from '../xml/read.js';
 import type { McpttInfo } from './info-fields.js';
 import { readInfo } from './info.js';
@@ -12,6 +13,7 @@ import { readList, type ListEntry } from './resource-list.js';
 import { readRoster, type Roster } from './roster.js';
 import { readSdp, SDP_TYPE, type Sdp } from './sdp.js';
 import { readSettings, type ServiceSettings } from './settings.js';
+import { readDiff, type DocumentChange } from './xcap-diff.js';
 
 /** Everything that a message carries, whatever the order of its parts. */
 export interface Bodies {
@@ -25,6 +27,7 @@ export interface Bodies {
   readonly presence?: Presence;
   readonly roster?: Roster;
   readonly regroup?: RegroupBody;
+  readonly diff?: readonly DocumentChange[];
   readonly defects: readonly Defect[];
 }
 
@@ -43,12 +46,12 @@ function readRoot(part: BodyPart, kind: XmlBodyKind, defects: Defect[]): XmlElem
   return undefined;
 }
 
-function readBodies(message: SipMessage): Bodies {
-  const { parts, defects } = splitBody(message.header('content-type'), message.body, message.bodyOffset);
+export function readBodies(contentType: string | undefined, body: Buffer, offset = 0, dialect = USUAL_DIALECT): Bodies {
+  const { parts, defects } = splitBody(contentType, body, offset);
   const read = <Body>(kind: XmlBodyKind, reader: (root: XmlElement, defects: Defect[]) => Body): Body | undefined => {
     const part = parts.find(({ type }) => type === kind.type);
     const root = part && readRoot(part, kind, defects);
-    return root && reader(root, defects);
+    return root && reader(fromDialect(root, dialect), defects);
   };
   const sdpBody = parts.find(({ type }) => type === SDP_TYPE);
   return {
@@ -61,6 +64,7 @@ function readBodies(message: SipMessage): Bodies {
     presence: read(XML_BODIES.presence, readPresence),
     roster: read(XML_BODIES.roster, readRoster),
     regroup: read(XML_BODIES.regroup, readRegroup),
+    diff: read(XML_BODIES.diff, readDiff),
     defects,
   };
 }
@@ -69,6 +73,10 @@ const decoded = new WeakMap<SipMessage, Bodies>();
 
 export function bodiesOf(message: SipMessage): Bodies {
   let bodies = decoded.get(message);
-  if (!bodies) decoded.set(message, (bodies = readBodies(message)));
+  if (!bodies)
+    decoded.set(
+      message,
+      (bodies = readBodies(message.header('content-type'), message.body, message.bodyOffset, message.dialect)),
+    );
   return bodies;
 }

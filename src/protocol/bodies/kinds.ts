@@ -51,6 +51,12 @@ export const XML_BODIES = {
     namespace: 'urn:3gpp:ns:preconfiguredRegroup:1.0',
     clause: 'TS 24.379 F.7',
   },
+  diff: {
+    type: 'application/xcap-diff+xml',
+    root: 'xcap-diff',
+    namespace: 'urn:ietf:params:xml:ns:xcap-diff',
+    clause: 'RFC 5874 3',
+  },
 } as const satisfies Record<string, XmlBodyKind>;
 
 export function xmlPart(

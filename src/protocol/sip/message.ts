@@ -1,4 +1,5 @@
 import type { Defect } from '../defect.js';
+import type { XmlDialect } from '../xml/dialect.js';
 import {
   parseCSeq,
   parseMcpttWarning,
@@ -23,6 +24,7 @@ export interface MessageParts {
   readonly body: Buffer;
   readonly bodyOffset: number;
   readonly framingDefects: readonly Defect[];
+  readonly dialect?: XmlDialect;
 }
 
 /** A SIP message as far as it could be read, beside the bytes that it came in. */
@@ -34,6 +36,8 @@ export class SipMessage implements MessageParts {
   readonly bodyOffset: number;
   /** Defects of the start line, the lines and the length. `findDefects` adds those of the field values. */
   readonly framingDefects: readonly Defect[];
+  /** How its XML bodies are to be read. */
+  readonly dialect?: XmlDialect;
   readonly from?: NameAddress;
   readonly to?: NameAddress;
   readonly cseq?: CSeq;
@@ -47,6 +51,7 @@ export class SipMessage implements MessageParts {
     this.body = parts.body;
     this.bodyOffset = parts.bodyOffset;
     this.framingDefects = parts.framingDefects;
+    this.dialect = parts.dialect;
     this.from = parseNameAddress(this.header('from') ?? '');
     this.to = parseNameAddress(this.header('to') ?? '');
     this.cseq = parseCSeq(this.header('cseq') ?? '');

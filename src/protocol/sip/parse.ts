@@ -1,5 +1,6 @@
 import { limitDefect, type Defect } from '../defect.js';
 import { LIMITS } from '../limits.js';
+import type { XmlDialect } from '../xml/dialect.js';
 import { bareLineFeed, CR, LF, malformed, readHeaderSection, readLine, type HeaderSection } from './header-section.js';
 import { SipMessage, type StartLine } from './message.js';
 import { isToken, parseUnsigned } from './syntax.js';
@@ -56,7 +57,7 @@ function readBody(bytes: Buffer, section: HeaderSection, defects: Defect[]): Buf
 }
 
 /** Reads one datagram or one framed message. Never throws: what cannot be read becomes a defect. */
-export function parseMessage(bytes: Buffer): SipMessage {
+export function parseMessage(bytes: Buffer, dialect?: XmlDialect): SipMessage {
   const framingDefects: Defect[] = [];
   const start = skipLineEndings(bytes);
   const line = readLine(bytes, start);
@@ -70,5 +71,5 @@ export function parseMessage(bytes: Buffer): SipMessage {
   framingDefects.push(...section.defects);
   const body = readBody(bytes, section, framingDefects);
   const bodyOffset = section.bodyStart ?? bytes.length;
-  return new SipMessage({ bytes, startLine, fields: section.fields, body, bodyOffset, framingDefects });
+  return new SipMessage({ bytes, startLine, fields: section.fields, body, bodyOffset, framingDefects, dialect });
 }

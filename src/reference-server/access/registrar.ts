@@ -20,7 +20,7 @@ const DEFAULT_EXPIRY_SECONDS = 3600;
 function pathTo({ request, replyHop, source }: ServerTransaction, contact: string): Path {
   const routes = request.list('path');
   const isProxied = request.list('via').length > 1;
-  const hasFlow = source.transport === 'tcp' || request.topVia?.params.has('rport');
+  const hasFlow = source.transport !== 'udp' || request.topVia?.params.has('rport');
   const next = routes.length > 0 ? request.addresses('path')[0]?.uri : isProxied || hasFlow ? undefined : contact;
   return { routes, hop: hopOfUri(next ?? '', source.transport) ?? replyHop };
 }

@@ -121,11 +121,11 @@ export class Leg implements SessionUser {
   }
 
   describeMedia(request?: SipMessage): OutgoingPart | undefined {
-    return this.media.session.describe(request);
+    return this.media.session.describe(request && bodiesOf(request).sdp);
   }
 
   onAnswer(message: SipMessage): void {
-    this.media.session.takeAnswer(message);
+    this.media.session.takeAnswer(bodiesOf(message).sdp);
   }
 
   onReinvite(transaction: ServerTransaction): Promise<void> {

@@ -1,11 +1,11 @@
 // A client's floor participant (TS 24.380 6.2.4), with a microphone that speaks noise.
 import { randomBytes, randomInt } from 'node:crypto';
-import type { MediaSession } from '../network/media-session.js';
-import { Timers, type Timer } from '../network/timers.js';
 import { INDICATORS, NOT_QUEUED, SOURCES } from '../protocol/media/floor-fields.js';
 import { acknowledgement, type FloorMessage } from '../protocol/media/floor.js';
 import { FRAME_BYTES, FRAME_MS, FRAME_TICKS, speechPayload } from '../protocol/media/rtp.js';
 import { parseUnsigned } from '../protocol/sip/syntax.js';
+import type { MediaSession } from './media-session.js';
+import { Timers, type Timer } from './timers.js';
 
 type State = 'has no permission' | 'pending Request' | 'queued' | 'has permission' | 'pending Release';
 

@@ -1,0 +1,61 @@
+// SIP over TCP or TLS (RFC 3261 18).
+import { connect, type Socket } from 'node:net';
+import { connect as connectSecurely } from 'node:tls';
+import { StreamFramer, type StreamItem } from '../protocol/sip/stream.js';
+import type { Hop } from './address.js';
+import { Backlog, TRANSPORT_LIMITS, type Link, type LinkOwner } from './link.js';
+import type { TlsSettings } from './tls-settings.js';
+
+export class StreamLink implements Link {
+  private readonly backlog = new Backlog();
+
+  constructor(
+    private readonly socket: Socket,
+    readonly remote: Hop,
+    private readonly owner: LinkOwner,
+  ) {
+    const framer = new StreamFramer();
+    const receive = (items: readonly StreamItem[]): void => {
+      for (const item of items) {
+        owner.received(this, item);
+        if (item.kind === 'unframed') socket.destroySoon();
+      }
+    };
+    if (!socket.connecting) this.backlog.open();
+    socket.once(remote.transport === 'tls' ? 'secureConnect' : 'connect', () => this.backlog.open());
+    socket.on('data', (chunk) => receive(framer.push(chunk)));
+    socket.on('end', () => receive(framer.end()));
+    socket.on('error', (error) => {
+      this.backlog.fail(error);
+      socket.destroy();
+    });
+    socket.on('close', () => owner.closed(this));
+  }
+
+  static dial(hop: Hop, localAddress: string, tls: TlsSettings, owner: LinkOwner): StreamLink {
+    const options = { host: hop.host, port: hop.port, localAddress };
+    const socket =
+      hop.transport === 'tls' ? connectSecurely({ ...options, ...tls, servername: hop.name }) : connect(options);
+    return new StreamLink(socket.setNoDelay(), hop, owner);
+  }
+
+  get localPort(): number | undefined {
+    return this.socket.localPort;
+  }
+
+  get isWritable(): boolean {
+    return this.socket.writable;
+  }
+
+  send(item: StreamItem, onError: (error: Error) => void): void {
+    this.backlog.whenOpen(() => {
+      this.owner.sent(this, item);
+      this.socket.write(item.bytes, (error) => error && onError(error));
+      if (this.socket.writableLength > TRANSPORT_LIMITS.unsentBytes) this.destroy();
+    }, onError);
+  }
+
+  destroy(): void {
+    this.socket.destroy();
+  }
+}
