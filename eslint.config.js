@@ -11,8 +11,21 @@ const layers = {
   judge: ['protocol', 'network', 'lab', 'flows'],
   report: ['protocol', 'network', 'capture', 'lab', 'flows', 'judge'],
   'reference-server': ['protocol', 'network', 'lab'],
-  emulator: ['protocol', 'network', 'lab', 'flows', 'reference-server'],
-  runner: ['protocol', 'network', 'capture', 'lab', 'flows', 'judge', 'report', 'emulator', 'reference-server'],
+  emulator: ['protocol', 'network', 'lab', 'flows', 'reference-server', 'upper-tester'],
+  'upper-tester': ['protocol', 'network', 'report'],
+  'reference-client': ['protocol', 'network', 'lab', 'upper-tester'],
+  runner: [
+    'protocol',
+    'network',
+    'capture',
+    'lab',
+    'flows',
+    'judge',
+    'report',
+    'emulator',
+    'reference-server',
+    'upper-tester',
+  ],
 };
 
 const layering = Object.entries(layers).map(([layer, allowed]) => {

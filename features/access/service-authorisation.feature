@@ -5,6 +5,7 @@ Feature: Registration and service authorisation
   A 200 proves nothing here either, so each scenario goes on to use the service. Every other scenario logs its
   clients in by REGISTER and PUBLISH before its first message.
 
+  @option:authorisation-by-publish
   Scenario: A user is authorised by PUBLISH
     Given client 1 has not logged in
     When client 1 sends a registration request to the server
@@ -17,6 +18,7 @@ Feature: Registration and service authorisation
     Then the server sends an affiliation response to client 1
     And the server tells client 1 that its affiliations are group alpha
 
+  @option:authorisation-by-register
   Scenario: A user is authorised by REGISTER, and publishes settings
     Given client 1 has not logged in
     When client 1 sends a registration request to the server
@@ -30,6 +32,7 @@ Feature: Registration and service authorisation
     Then the server sends an affiliation response to client 1
     And the server tells client 1 that its affiliations are group alpha
 
+  @improper:client-1
   Scenario: A forged token is refused
     Given client 1 has not logged in
     And client 1 sends a registration request to the server
@@ -43,6 +46,7 @@ Feature: Registration and service authorisation
     Then the server sends a service authorisation response to client 1
 
   @service:adhoc-calls
+  @improper:client-1
   Scenario: A user who is registered but not authorised cannot call
     Given client 1 has not logged in
     And client 1 sends a registration request to the server

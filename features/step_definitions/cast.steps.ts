@@ -38,13 +38,13 @@ const HABITS: Readonly<Record<string, Partial<Habits>>> = {
 };
 
 for (const [phrase, habits] of Object.entries(HABITS))
-  step('provisioning', `{clients} ${phrase}`, (stage, clients: string[]) => {
-    for (const client of clients) Object.assign(stage.emulator.habitsOf(client), habits);
+  step('provisioning', `{clients} ${phrase}`, async (stage, clients: string[]) => {
+    for (const client of clients) await stage.changeHabits(client, habits);
   });
 
-step('provisioning', '{client} answers calls with the alias {word}', (stage, client: string, alias: string) => {
-  stage.emulator.habitsOf(client).answerAlias = aliasIn(stage, alias);
-});
+step('provisioning', '{client} answers calls with the alias {word}', (stage, client: string, alias: string) =>
+  stage.changeHabits(client, { answerAlias: aliasIn(stage, alias) }),
+);
 
 for (const [phrase, isSilent] of Object.entries({ 'ignores calls': true, 'takes calls again': false }))
   step('provisioning', `the partner server ${phrase}`, (stage) => void (stage.emulator.partner().isSilent = isSilent));

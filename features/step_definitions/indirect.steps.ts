@@ -1,10 +1,10 @@
 // Steps inside an entity or at its user interface, and the tables.
 import './parameter-types.js';
-import type { Notice } from '../../src/emulator/client.js';
 import type { Role } from '../../src/flows/flow.js';
 import { step } from '../../src/runner/define-step.js';
 import { requireCompanions, requireNotice, requireStep, requireTableUse } from '../../src/runner/indirect-steps.js';
 import type { Rows } from '../../src/runner/step-details.js';
+import type { Notice } from '../../src/upper-tester/actions.js';
 
 step('companion', '{prose}, as shown by {titles}', (stage, _claim: string, titles: string[]) =>
   requireCompanions(stage, titles),
@@ -25,8 +25,8 @@ for (const [verb, manner] of [
   step(
     'upper-tester',
     `{clients} ${verb} its/their user(s) of {notice}`,
-    (stage, clients: string[], notice: Notice) => {
-      for (const client of clients) requireNotice(stage, client, notice, manner);
+    async (stage, clients: string[], notice: Notice) => {
+      for (const client of clients) await requireNotice(stage, client, notice, manner);
     },
   );
 

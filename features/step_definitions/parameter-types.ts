@@ -1,9 +1,9 @@
 import { defineParameterType } from '@cucumber/cucumber';
-import { NOTICES } from '../../src/emulator/client.js';
 import { ALL_RIGHTS, RIGHTS } from '../../src/lab/rights.js';
 import { FLOOR_SUBTYPES } from '../../src/protocol/media/floor.js';
 import { CALL, CLIENT, CLIENTS, PARTIES, partiesIn } from '../../src/runner/phrases.js';
 import { LABEL } from '../../src/runner/suite.js';
+import { NOTICES } from '../../src/upper-tester/actions.js';
 
 const anyOf = (phrases: readonly string[]): RegExp => new RegExp(phrases.join('|'));
 
@@ -12,6 +12,10 @@ const TYPES: Readonly<Record<string, readonly [RegExp, ((text: string) => unknow
   client: [CLIENT],
   clients: [CLIENTS, partiesIn],
   parties: [PARTIES, partiesIn],
+  reader: [/client \d+|the administrator/, (text) => text.replace(/^the /, '')],
+  document: [
+    /(?:its|the) (?:user profile|UE configuration)(?: of client \d+)?|the (?:UE initial configuration|service configuration|document of group [\w-]+)/,
+  ],
   role: [/client|server/],
   call: [CALL],
   flow: [/(?!faulty )[a-z][a-z -]*?/],

@@ -3,7 +3,7 @@ import './parameter-types.js';
 import { leaveCall, setUpCall } from '../../src/runner/call-macros.js';
 import { step } from '../../src/runner/define-step.js';
 import { playExchange } from '../../src/runner/messages.js';
-import { activateAlias, affiliate } from '../../src/runner/preconditions.js';
+import { activateAlias, affiliate, requireOnCall } from '../../src/runner/preconditions.js';
 import type { Rows } from '../../src/runner/step-details.js';
 
 step('on-wire', '{clients} is/are affiliated to {names}', async (stage, clients: string[], groups: string) => {
@@ -25,7 +25,7 @@ step('on-wire', '{clients} are on {call}', (stage, clients: string[], call: stri
 step('on-wire', '{client} has left {call}', (stage, client: string, call: string) => leaveCall(stage, client, call));
 
 step('on-wire', '{clients} is/are still on {call}', async (stage, clients: string[], call: string) => {
-  for (const client of clients) await playExchange(stage, client, 'session refresh request', [['call', call]]);
+  for (const client of clients) await requireOnCall(stage, client, call);
 });
 
 for (const [phrase, share] of Object.entries({

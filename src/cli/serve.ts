@@ -2,14 +2,16 @@ import { once } from 'node:events';
 import { isIP } from 'node:net';
 import { Sockets } from '../emulator/sockets.js';
 import { EXIT_CODES } from '../judge/verdict.js';
+import type { System } from '../lab/cast-parts.js';
 import { loadLab } from '../lab/lab-file.js';
-import { defaultLab } from '../lab/lab.js';
-import { SIP_PORT, type Address } from '../network/address.js';
-import { PortPool } from '../network/ports.js';
+import { defaultLab, listeningHops, siteOf, systemUnderTest, type Lab } from '../lab/lab.js';
+import { formatHop, SIP_PORT, type Address } from '../network/address.js';
+import type { Tap } from '../network/packet.js';
 import { SetupError } from '../network/setup-error.js';
 import { SocketTransport } from '../network/transport.js';
 import { formatHostPort, parseHostPort } from '../protocol/sip/uri.js';
 import { ReferenceServer } from '../reference-server/server.js';
+import { startWebServices, webLines } from '../reference-server/web-services.js';
 import { interruption } from './interruption.js';
 
 export interface ServeOptions {
@@ -18,27 +20,61 @@ export interface ServeOptions {
   readonly advertise?: string;
 }
 
+export const reportFault = (error: unknown): void => console.error('Internal error:', error);
+
 function readAddress(option: string, text: string | undefined): Partial<Address> | undefined {
   const address = text === undefined ? undefined : parseHostPort(text.replace(/^(udp|tcp):\/\//i, ''));
   if (text === undefined || (address && isIP(address.host))) return address;
   throw new SetupError(`${option} must be an IP address with an optional port, such as 127.0.0.1:5060, not "${text}"`);
 }
 
-export async function serve(options: ServeOptions): Promise<number> {
-  const lab = options.lab === undefined ? defaultLab() : await loadLab(options.lab);
-  const { host = '', port = SIP_PORT } = readAddress('--listen', options.listen) ?? lab.server.address;
-  const advertised = readAddress('--advertise', options.advertise);
-  if (/^[0.:]+$/.test(host) && !advertised)
-    throw new SetupError(`to listen on ${host}, give --advertise the address that peers are to use`);
+export const labOf = async (file: string | undefined): Promise<Lab> =>
+  file === undefined ? defaultLab() : loadLab(file);
 
-  const signal = interruption();
-  const transport = await SocketTransport.open(PortPool.single({ host, port }));
-  const media = new Sockets({ ...lab.local, host, advertisedHost: advertised?.host }).media();
-  const onFault = (error: unknown): void => console.error('Internal error:', error);
-  const server = new ReferenceServer({ lab, transport, media, advertised, onFault });
-  console.log(`Serving ${lab.server.psi} on ${formatHostPort(transport.local)}, UDP and TCP. Ctrl-C stops it.`);
+export async function untilStopped(signal: AbortSignal, close: () => Promise<unknown>): Promise<number> {
   if (!signal.aborted) await once(signal, 'abort');
-  await server.close();
+  await close();
   console.log('Stopped.');
   return EXIT_CODES.passed;
+}
+
+/** Runs one system until Ctrl-C. `tap` sees its SIP and media. */
+export async function serveSystem(lab: Lab, system: System, options: ServeOptions, tap?: Tap): Promise<number> {
+  const site = siteOf(lab, system);
+  const [listen, advertised] = [readAddress('--listen', options.listen), readAddress('--advertise', options.advertise)];
+  const { host = '', port = SIP_PORT } = listen ?? site.address;
+  if (/^[0.:]+$/.test(host) && !advertised)
+    throw new SetupError(`to listen on ${host}, give --advertise the address that peers are to use`);
+  const hops = listeningHops(site).map((hop, index) => ({
+    ...hop,
+    host: listen?.host ?? hop.host,
+    port: index === 0 ? port : hop.port,
+  }));
+
+  const signal = interruption();
+  const transport = await SocketTransport.at(hops, { tap, tls: lab.tls });
+  const beside = {
+    lab,
+    system,
+    host,
+    advertisedHost: advertised?.host,
+    overridesHost: listen !== undefined,
+    onFault: reportFault,
+  };
+  const web = await startWebServices(beside).catch(async (error: unknown) => {
+    await transport.close();
+    throw error;
+  });
+  const media = new Sockets({ ...lab.local, host, advertisedHost: advertised?.host }).media(tap);
+  const server = new ReferenceServer({ lab: web.lab, system, transport, media, advertised, web, onFault: reportFault });
+  const places = transport.hops.map((hop) =>
+    hop.transport === 'tcp' ? `${formatHostPort(hop)}, UDP and TCP` : formatHop(hop),
+  );
+  console.log(`Serving ${site.psi} on ${places.join(', and on ')}. Ctrl-C stops it.\n${webLines(web)}`);
+  return untilStopped(signal, () => Promise.all([server.close(), web.close()]));
+}
+
+export async function serve(options: ServeOptions): Promise<number> {
+  const lab = await labOf(options.lab);
+  return serveSystem(lab, systemUnderTest(lab), options);
 }

@@ -15,6 +15,7 @@ import { ACCEPT_CONTACT, CONTACT_TAGS, EXTENSION_FLOWS, ICSI, NO_EXPIRY_SECONDS 
 import type { OutgoingPart } from '../protocol/multipart.js';
 import { REFUSALS } from '../protocol/refusals.js';
 import type { Content, Header } from '../protocol/sip/build.js';
+import type { Notice } from '../upper-tester/actions.js';
 import { ClientAccess } from './client-access.js';
 import { ClientCall } from './client-call.js';
 import { followForwarding } from './client-forwarding.js';
@@ -28,9 +29,6 @@ export interface Habits {
   answersReleases: boolean;
   queues: boolean;
 }
-
-export const NOTICES = ['the incoming call', 'the end of the call', 'the merge'] as const;
-export type Notice = (typeof NOTICES)[number];
 
 export interface ClientOptions {
   readonly lab: Lab;
@@ -57,6 +55,7 @@ export class EmulatedClient {
   readonly habits: Habits;
   readonly mediaNetwork: MediaNetwork;
   readonly psi: string;
+  readonly documentsPsi?: string;
   readonly path: Path;
   readonly contact: string;
   readonly clientId = `urn:uuid:${randomUUID()}`;
@@ -88,6 +87,7 @@ export class EmulatedClient {
     this.forwardingOrder = lab.forwardingOrder;
     this.mediaNetwork = media;
     this.psi = site.psi;
+    this.documentsPsi = lab.documents?.psi;
     this.path = pathTo(site);
     this.prefix = lab.identityHeaders === 'asserted' ? 'P-Asserted' : 'P-Preferred';
     this.contact = `<${this.endpoint.contactUri(this.path.hop.transport, profile.name)}>${CONTACT_TAGS}`;

@@ -1,11 +1,11 @@
 import { PARTNER, SERVER } from '../flows/flow.js';
 import type { UserProfile } from '../lab/cast.js';
-import type { Lab } from '../lab/lab.js';
+import { siteOf, type Lab } from '../lab/lab.js';
 import type { Address } from '../network/address.js';
 import { within } from '../network/timers.js';
 import type { Party, Trace } from '../network/trace.js';
 import { SocketTransport } from '../network/transport.js';
-import { NoStimulus } from './actions/action.js';
+import { NoStimulus } from '../upper-tester/upper-tester.js';
 import { EmulatedClient, type Habits } from './client.js';
 import { EmulatedPartner, type PartnerPort } from './partner.js';
 import type { Sockets } from './sockets.js';
@@ -53,7 +53,11 @@ export class Emulator {
   async startClient(party: Party, profile: UserProfile): Promise<void> {
     const { lab, sockets, trace, onFault } = this.options;
     const isPartners = profile.system === 'partner';
-    const site = isPartners ? this.partner().site : lab.server;
+    const site = !isPartners
+      ? lab.server
+      : lab.underTest === 'partner-server'
+        ? siteOf(lab, 'partner')
+        : this.partner().site;
     const tap = trace.tap(party, isPartners ? PARTNER : SERVER);
     const transport = await SocketTransport.open(sockets.sip, tap, lab.tls);
     const parts = {
@@ -67,8 +71,8 @@ export class Emulator {
     this.clients.set(party, new EmulatedClient({ ...parts, onFault }));
   }
 
-  /** Leaves the device as the case found it, however the case ended, and closes every socket. */
-  async cleanUp(): Promise<void> {
+  /** Leaves the device as the case found it, however the case ended, and closes every socket. `first` is the device's share. */
+  async cleanUp(first?: (limitMs: number) => Promise<void> | undefined): Promise<void> {
     const clients = [...this.clients.values()];
     const limitMs = Math.min(this.options.lab.timeouts.responseMs, LONGEST_CLEAN_UP_STEP_MS);
     const inTurn: ((client: EmulatedClient) => Promise<unknown>[])[] = [
@@ -81,6 +85,7 @@ export class Emulator {
     ];
     for (const client of clients) Object.assign(client.habits, { answering: 'decline', answersReleases: true });
     try {
+      await first?.(limitMs);
       for (const step of inTurn) await within(limitMs, Promise.all(clients.flatMap(step)));
     } finally {
       await this.emulatedPartner?.close();

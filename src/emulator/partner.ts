@@ -2,9 +2,10 @@
 import { PARTNER, SERVER } from '../flows/flow.js';
 import type { Lab, ServerSite } from '../lab/lab.js';
 import { DEFAULT_PARTNER_PSI } from '../lab/schema.js';
-import type { Address } from '../network/address.js';
+import type { Address, Hop } from '../network/address.js';
 import type { Tap } from '../network/packet.js';
 import type { PortPool } from '../network/ports.js';
+import type { TlsSettings } from '../network/tls-settings.js';
 import type { Trace } from '../network/trace.js';
 import { SocketTransport, type Transport } from '../network/transport.js';
 import { ReferenceServer } from '../reference-server/server.js';
@@ -17,9 +18,11 @@ export class PartnerPort {
     private readonly borrower: { tap?: Tap },
   ) {}
 
-  static async open(pool: PortPool): Promise<PartnerPort> {
+  /** `address` is where the device looks for it, if that is not simply the pool's port. */
+  static async open(pool: PortPool, tls?: TlsSettings, address?: Hop): Promise<PartnerPort> {
     const borrower: { tap?: Tap } = {};
-    return new PartnerPort(await SocketTransport.open(pool, (packet) => borrower.tap?.(packet)), borrower);
+    const tap: Tap = (packet) => borrower.tap?.(packet);
+    return new PartnerPort(await SocketTransport.at(address ? [address] : [], { tap, tls, spare: pool }), borrower);
   }
 
   get local(): Address {
@@ -33,6 +36,7 @@ export class PartnerPort {
       onMessage: () => undefined,
       send: (...message) => void (borrower.tap === tap && transport.send(...message)),
       isConnected: (hop) => transport.isConnected(hop),
+      addressFor: (name) => transport.addressFor(name),
       close: () => Promise.resolve((borrower.tap = undefined)),
     };
     borrower.tap = tap;

@@ -60,8 +60,11 @@ export class Conversation {
   private readonly legs = new Map<string, Leg>();
   private read = 0;
 
-  /** `events` may still grow. */
-  constructor(readonly events: readonly TraceEvent[]) {}
+  /** `events` may still grow. `standing` is a client whose dialogs may be older than they are. */
+  constructor(
+    readonly events: readonly TraceEvent[],
+    readonly standing?: Party,
+  ) {}
 
   get exchanges(): readonly Exchange[] {
     this.catchUp();

@@ -125,6 +125,7 @@ export interface Action {
   readonly omitted: readonly string[];
   /** The SIP Call-ID of the leg that it is about. */
   readonly callId?: string;
+  readonly group?: string;
   /** Where a request goes that is about a call, yet outside its dialog. */
   readonly sessionIdentity?: string;
 }

@@ -4,6 +4,7 @@ import { findFlow } from './catalogue/catalogue.js';
 import { parseConditions, type Condition } from './conditions.js';
 import { FeatureError } from './feature-error.js';
 import type { Flow, Role } from './flow.js';
+import { PROFILE_TABLE_STEP, readProfileTable, type ProfileTableRow } from './profile-tables.js';
 
 export interface TableRow {
   /** As the specification names it. Several rows of a table may share one. */
@@ -43,6 +44,7 @@ function readRows(flow: Flow, [heading = [], ...lines]: readonly (readonly strin
 }
 
 export class Tables {
+  readonly profileTables = new Map<string, readonly ProfileTableRow[]>();
   private readonly byFlow = new Map<Flow, Table>();
 
   /** Those of the features, without the supporting flows. */
@@ -52,6 +54,8 @@ export class Tables {
 
   /** Takes in a table if `stepText` introduces one. */
   read(stepText: string, number: string | undefined, cells: readonly (readonly string[])[]): void {
+    const [, ofProfile] = PROFILE_TABLE_STEP.exec(stepText) ?? [];
+    if (ofProfile !== undefined) this.profileTables.set(ofProfile, readProfileTable(cells));
     const [, name, from, to] = TABLE_STEP.exec(stepText) ?? [];
     if (name === undefined) return;
     const flow = findFlow(name, from as Role, to as Role);
@@ -59,6 +63,12 @@ export class Tables {
     const earlier = this.byFlow.get(flow);
     if (earlier) throw new FeatureError(`this flow already has the table ${earlier.clause}`);
     this.byFlow.set(flow, { clause: number, rows: readRows(flow, cells) });
+  }
+
+  profileTable(number: string): readonly ProfileTableRow[] {
+    const rows = this.profileTables.get(number);
+    if (!rows) throw new FeatureError(`no feature has the table ${number} of the user profile`);
+    return rows;
   }
 
   of(flow: Flow): Table {

@@ -58,6 +58,16 @@ export class MediaView {
     );
   }
 
+  /** Whether the client had permission to talk at any time between the two. */
+  heldFloorBetween(fromMs: number, toMs: number): boolean {
+    const changes = this.floorMessages.filter(
+      ({ type, event }) => STATE_MESSAGES.includes(type) && event.timeMs <= toMs,
+    );
+    const before = changes.findLast(({ event }) => event.timeMs <= fromMs);
+    const heldAtFirst = before ? before.type === 'Floor Granted' : this.peers?.floor?.params.has('mc_granted') === true;
+    return heldAtFirst || changes.some(({ type, event }) => type === 'Floor Granted' && event.timeMs > fromMs);
+  }
+
   spokenBetween(afterFrame: number, lastFrame = Infinity): Set<string> {
     const spoken = this.events.filter(
       ({ from, frame }) => from === this.client && frame > afterFrame && frame <= lastFrame,

@@ -40,7 +40,21 @@ function presenceNotifications(conversation: Conversation, client: Party, topic:
   const isForTopic = (subscribe: SipMessage): boolean =>
     subscribe.event === 'presence' &&
     (bodiesOf(subscribe).info.requestType === ALIAS_STATUS_REQUEST) === (topic === 'alias');
-  return notificationsTo(conversation, client, isForTopic).filter(({ message }) => bodiesOf(message).presence);
+  const subscribed = notificationsTo(conversation, client, isForTopic);
+  // A client under test may have subscribed before the trace began. Then only the body tells the topic.
+  const known = new Set(
+    conversation.exchanges.flatMap(({ method, request }) => (method === 'SUBSCRIBE' ? request.message.callId : [])),
+  );
+  const earlier = conversation.exchanges.filter(({ to, method, request: { message } }) => {
+    const alias =
+      to === client && method === 'NOTIFY' && !known.has(message.callId)
+        ? bodiesOf(message).presence?.alias
+        : undefined;
+    return alias !== undefined && (alias.publicationId !== undefined || alias.items.length > 0) === (topic === 'alias');
+  });
+  return [...(client === conversation.standing ? earlier.map(({ request }) => request) : []), ...subscribed].filter(
+    ({ message }) => bodiesOf(message).presence,
+  );
 }
 
 /** The groups or aliases that the latest notification shows as active; undefined if none has come. */

@@ -104,6 +104,11 @@ export class Story {
     return sighting;
   }
 
+  /** The requests of steps whose response no step has been about. */
+  get unsettled(): readonly OpenRequest[] {
+    return this.openRequests;
+  }
+
   expectAnswerTo(request: OpenRequest): void {
     this.openRequests.push(request);
   }

@@ -10,12 +10,22 @@ import type { Finding } from './results.js';
 
 function concernsScenario({ story, users }: Scene, exchange: Exchange): boolean {
   const opening = exchange.leg?.setup ?? exchange;
-  if (story.isClaimed(opening.request)) return true;
+  // A client under test has no business but the scenario's.
+  if (story.isClaimed(opening.request) || roleOf(opening.from) === 'client') return true;
   const { callingUser, callingGroup } = bodiesOf(opening.request.message).info;
   const isFromRequester = story.calls.some(({ requesters }) =>
     [...requesters].some((party) => sameIdentity(users.get(party)?.id, callingUser)),
   );
   return isFromRequester || story.onGroup(callingGroup) !== undefined;
+}
+
+/** What a client sends by itself: it follows a forwarding, and it ends its own broadcast (TS 24.380 6.2.4.6.4). */
+function isUnprompted({ story }: Scene, exchange: Exchange): boolean {
+  const { from, method, leg } = exchange;
+  if (roleOf(from) !== 'client') return false;
+  const isOwnBroadcast =
+    leg?.setup.from === from && story.calls.some((call) => call.legOf(from) === leg && call.facts.has('broadcast'));
+  return (method === 'BYE' && isOwnBroadcast) || FLOWS.some((flow) => flow.isAutomatic && isRequestOf(flow, exchange));
 }
 
 function isCallControl({ conversation }: Scene, exchange: Exchange): boolean {
@@ -38,7 +48,10 @@ function isCallControl({ conversation }: Scene, exchange: Exchange): boolean {
 export function surplusFindings(scene: Scene, clause: string, lastFrame: number): Finding[] {
   return scene.conversation.exchanges
     .filter((exchange) => exchange.firstFrame <= lastFrame && !scene.story.isClaimed(exchange.request))
-    .filter((exchange) => isCallControl(scene, exchange) && concernsScenario(scene, exchange))
+    .filter(
+      (exchange) =>
+        isCallControl(scene, exchange) && !isUnprompted(scene, exchange) && concernsScenario(scene, exchange),
+    )
     .map(({ from, to, method, firstFrame }) => ({
       severity: 'failure',
       clause,

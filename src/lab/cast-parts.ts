@@ -6,6 +6,7 @@ export type System = 'primary' | 'partner';
 export interface UserPart {
   readonly system?: System;
   readonly lacks?: Right;
+  readonly isInNoGroup?: true;
   readonly labels?: readonly string[];
   readonly floorPriority?: number;
   readonly callees?: readonly string[];
@@ -14,7 +15,7 @@ export interface UserPart {
 
 export interface GroupPart {
   readonly system?: System;
-  /** Without it, every user of the group's system but the outsider. */
+  /** Without it, every user of the group's system who is in groups at all. */
   readonly members?: readonly string[];
   /** It has been regrouped by the group management server. */
   readonly isRegrouped?: true;
@@ -37,6 +38,12 @@ export const MOST_IMMEDIATE_FORWARDINGS = 2;
 /** Not a user: the identity and token with which the group management server notifies the MCPTT server. */
 export const GROUP_MANAGER = 'group-management';
 
+/** Never takes part in a call. The configuration server lets it read and change every document. */
+export const ADMINISTRATOR = 'administrator';
+
+/** Its profile has a value in every row of TS 23.379 A.3. */
+export const EVERY_ROW_USER = 'every-row';
+
 export const USER_PARTS: Readonly<Record<string, UserPart>> = {
   user1: {},
   user2: { labels: ['night-shift'] },
@@ -51,10 +58,12 @@ export const USER_PARTS: Readonly<Record<string, UserPart>> = {
   'forwards-thrice': { forwarding: { when: 'immediate', to: 'forwards-twice' } },
   'forwards-unanswered': { forwarding: { when: 'no-answer', to: 'user3' } },
   dispatcher: { floorPriority: 9 },
-  outsider: {},
+  outsider: { isInNoGroup: true },
   [GROUP_MANAGER]: {},
   partner1: { system: 'partner' },
   partner2: { system: 'partner' },
+  [EVERY_ROW_USER]: { forwarding: { when: 'no-answer', to: 'user3' } },
+  [ADMINISTRATOR]: { isInNoGroup: true },
 };
 
 export const GROUP_PARTS: Readonly<Record<string, GroupPart>> = {

@@ -17,19 +17,25 @@ export interface UserIdentity {
   readonly token: string;
 }
 
-export interface UserProfile extends UserIdentity {
+/** What a user profile document sets. */
+export interface UserTraits {
+  readonly rights: ReadonlySet<Right>;
+  /** The functional aliases that the user may activate. */
+  readonly aliases: readonly string[];
+  /** The users whom this one may call privately, by name; undefined for anyone. */
+  readonly callees?: readonly string[];
+  /** The preconfigured groups that the user may use for a regroup call, by name. */
+  readonly templates: readonly string[];
+  readonly forwarding?: UserPart['forwarding'];
+}
+
+export interface UserProfile extends UserIdentity, UserTraits {
   readonly name: string;
   /** The lab file gives the token, so the user need not log in for one. */
   readonly hasGivenToken: boolean;
   readonly system: System;
-  readonly rights: ReadonlySet<Right>;
-  /** The functional aliases that the user may activate. */
-  readonly aliases: readonly string[];
   readonly labels: readonly string[];
   readonly floorPriority: number;
-  /** The users whom this one may call privately, by name; undefined for anyone. */
-  readonly callees?: readonly string[];
-  readonly forwarding?: UserPart['forwarding'];
 }
 
 export interface GroupProfile extends Omit<GroupPart, 'members'> {
@@ -63,7 +69,7 @@ export class Cast {
 
   constructor(
     private readonly domains: Readonly<Record<System, string>>,
-    overrides: CastOverrides = {},
+    private readonly overrides: CastOverrides = {},
   ) {
     this.aliases = new Map(ALIAS_NAMES.map((name) => [name, overrides.aliases?.[name] ?? this.uri(name)]));
     this.users = Object.entries(USER_PARTS).map(([name, part]) => this.profile(name, part, overrides.users?.[name]));
@@ -73,10 +79,27 @@ export class Cast {
       system,
       id: overrides.groups?.[name] ?? this.uri(name, system),
       members: this.users.filter(
-        (user) => members?.includes(user.name) ?? (user.system === system && user.name !== 'outsider'),
+        (user) => members?.includes(user.name) ?? (user.system === system && !USER_PARTS[user.name]?.isInNoGroup),
       ),
     }));
     this.byPublicId = new Map(this.users.map((user) => [identityKey(user.publicId), user]));
+  }
+
+  /** As the lab file has it, for a server that will change its own. */
+  copy(): Cast {
+    return new Cast(this.domains, this.overrides);
+  }
+
+  /** Two users trade identities and credentials, so that one device can play either. */
+  swapping(a: UserProfile, b: UserProfile): Cast {
+    const identityOf = (user: UserProfile): Partial<UserIdentity> => ({
+      ...user,
+      token: user.hasGivenToken ? user.token : undefined,
+    });
+    return new Cast(this.domains, {
+      ...this.overrides,
+      users: { ...this.overrides.users, [a.name]: identityOf(b), [b.name]: identityOf(a) },
+    });
   }
 
   uri(name: string, system: System = 'primary'): string {
@@ -122,6 +145,9 @@ export class Cast {
       hasGivenToken: given.token !== undefined,
       rights: new Set(ALL_RIGHTS.filter((right) => right !== part.lacks)),
       aliases: [...this.aliases].filter(([alias]) => alias !== 'commander').map(([, uri]) => uri),
+      templates: Object.entries(GROUP_PARTS).flatMap(([group, { preconfigured }]) =>
+        preconfigured && !preconfigured.isReserved ? group : [],
+      ),
       labels: part.labels ?? [],
       floorPriority,
       callees,

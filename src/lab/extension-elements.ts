@@ -1,10 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import { EXTENSION_FIELDS, EXTENSION_NAMESPACE } from '../protocol/bodies/info-fields.js';
+import { PROFILE_EXTENSION_ELEMENTS } from '../protocol/documents/profile-rows.js';
 import type { XmlDialect } from '../protocol/xml/dialect.js';
 import type { LabSettings } from './schema.js';
 
 /** Every element that a lab file can give another name or namespace. */
-export const EXTENSION_ELEMENTS: readonly string[] = Object.values(EXTENSION_FIELDS).map(({ name }) => name);
+export const EXTENSION_ELEMENTS: readonly string[] = [
+  ...Object.values(EXTENSION_FIELDS).map(({ name }) => name),
+  ...PROFILE_EXTENSION_ELEMENTS,
+];
 
 export function dialectOf(xml: LabSettings['xml']): XmlDialect {
   const renamed = EXTENSION_ELEMENTS.flatMap((ourName) => {

@@ -2,6 +2,7 @@ import { isLoopback, type Hop, type PortRange } from '../network/address.js';
 import { SetupError } from '../network/setup-error.js';
 import { DEFAULT_TLS, type TlsSettings } from '../network/tls-settings.js';
 import type { SipTimers } from '../network/transaction-context.js';
+import type { OpenIdClient } from '../protocol/openid.js';
 import { formatHostPort, identityKey, parseUri, type HostPort, type SipUri } from '../protocol/sip/uri.js';
 import type { XmlDialect } from '../protocol/xml/dialect.js';
 import { MOST_IMMEDIATE_FORWARDINGS, type System } from './cast-parts.js';
@@ -19,14 +20,7 @@ export interface ServerSite {
 }
 
 /** The identity management server of the system under test (TS 24.482 6.3.1). */
-export interface IdentitySite {
-  readonly issuer: string;
-  /** Without them, the issuer's metadata says. */
-  readonly authorizationEndpoint?: string;
-  readonly tokenEndpoint?: string;
-  readonly clientId: string;
-  readonly clientSecret?: string;
-  readonly redirectUri: string;
+export interface IdentitySite extends OpenIdClient {
   readonly tokenLifetimeMs: number;
 }
 
@@ -112,7 +106,7 @@ function refuseSharedIdentities(cast: Cast, settings: LabSettings): void {
   }
 }
 
-export function identitySite(given: NonNullable<LabSettings['identity']>): IdentitySite {
+function identitySite(given: NonNullable<LabSettings['identity']>): IdentitySite {
   return {
     issuer: given.issuer,
     authorizationEndpoint: given['authorization-endpoint'],
@@ -172,7 +166,10 @@ export function buildLab(settings: LabSettings, tls = DEFAULT_TLS): Lab {
     dialect: dialectOf(settings.xml),
     knownFailures: new Map(Object.entries(settings['known-failures'])),
     local: {
-      host: local.address ?? (firstHop.host.includes(':') ? '::1' : '127.0.0.1'),
+      // Where the tester is the primary server, its other entities stand beside it.
+      host:
+        local.address ??
+        (underTest !== 'server' ? server.address.host : firstHop.host.includes(':') ? '::1' : '127.0.0.1'),
       advertisedHost: local.advertised,
       sipPorts: local['sip-ports'],
       mediaPorts: local['media-ports'],
@@ -215,4 +212,8 @@ export function requireRoute(lab: Lab): void {
     throw new SetupError(
       `${host} cannot be reached from ${local.host}: set local.address to an address of this machine`,
     );
+}
+
+export function listeningHops({ address, alsoListen = [] }: ServerSite): Hop[] {
+  return [address, ...alsoListen];
 }

@@ -29,6 +29,7 @@ export class PortPool {
   private readonly slots: number;
   private readonly first: number;
   private next: number;
+  private readonly claimed = new Set<number>();
 
   /** Each claim takes `width` neighbouring ports. A wider claim starts on an even one, as RTP expects. */
   constructor(
@@ -49,7 +50,7 @@ export class PortPool {
     for (let tried = 0; ; tried++) {
       const address = this.candidate(tried);
       try {
-        return await bind(address);
+        return this.noting(address, await bind(address));
       } catch (error) {
         this.passOver(address, error);
       }
@@ -60,11 +61,20 @@ export class PortPool {
     for (let tried = 0; ; tried++) {
       const address = this.candidate(tried);
       try {
-        return bind(address);
+        return this.noting(address, bind(address));
       } catch (error) {
         this.passOver(address, error);
       }
     }
+  }
+
+  hasHandedOut({ host, port }: Address): boolean {
+    return host === this.host && this.claimed.has(port);
+  }
+
+  private noting<Bound>({ port }: Address, bound: Bound): Bound {
+    for (let offset = 0; offset < this.width; offset++) this.claimed.add(port + offset);
+    return bound;
   }
 
   private candidate(tried: number): Address {

@@ -3,10 +3,13 @@ import type { Cast } from '../lab/cast.js';
 import type { ServiceConfiguration } from '../lab/lab.js';
 import type { SipEndpoint } from '../network/endpoint.js';
 import type { MediaNetwork } from '../network/media-session.js';
+import type { HostPort } from '../protocol/sip/uri.js';
 import type { Users } from './access/users.js';
 import type { Alerts } from './adhoc/alerts.js';
 import type { Calls } from './calls/calls.js';
+import { DocumentSubscriptions } from './documents/document-subscriptions.js';
 import type { Regroups } from './groups/regroups.js';
+import type { TokenCheck } from './identity/token-check.js';
 import type { Forwardings } from './private/forwardings.js';
 import type { Destination } from './signalling.js';
 
@@ -18,7 +21,10 @@ export interface ServerContext {
   readonly psi: string;
   /** The other system's server, if there is one. */
   readonly peer?: Destination;
-  readonly cast: Cast;
+  readonly trustedPeers: readonly HostPort[];
+  readonly checkToken: TokenCheck;
+  readonly subscriptions?: DocumentSubscriptions;
+  cast: Cast;
   readonly service: ServiceConfiguration;
   readonly users: Users;
   readonly calls: Calls;

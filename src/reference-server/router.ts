@@ -1,12 +1,15 @@
 // Which part of the server a request outside any dialog is for.
+import { domainOf } from '../lab/lab.js';
 import { refuseStray } from '../network/endpoint.js';
 import type { ServerTransaction } from '../network/server-transaction.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { FORWARD_REQUEST, FORWARD_RESPONSES } from '../protocol/bodies/info-fields.js';
 import { EXTENSION_FLOWS } from '../protocol/mcptt.js';
-import { Refused, REFUSALS, refuseUnless } from '../protocol/refusals.js';
+import { REFUSALS, Refused, refuseUnless } from '../protocol/refusals.js';
+import { Authenticator } from './access/authenticator.js';
 import { publishPresence, subscribeToPresence } from './access/presence.js';
 import { Registrar } from './access/registrar.js';
+import { identifySender } from './access/senders.js';
 import type { ServedUser } from './access/served-user.js';
 import { publishSettings } from './access/service-settings.js';
 import { mergeCalls } from './adhoc/merge.js';
@@ -72,6 +75,8 @@ const publish: Handler = (context, transaction) => {
 const subscribe: Handler = (context, transaction) => {
   const { request } = transaction;
   if (request.event === 'presence') return subscribeToPresence(context, transaction);
+  if (request.event === 'xcap-diff' && context.subscriptions)
+    return context.subscriptions.receive(context, transaction);
   refuseUnless(request.event === 'conference', BAD_EVENT);
   const user = context.users.authorisedSender(transaction);
   const call = context.calls.addressedBy(transaction) ?? context.calls.onGroup(bodiesOf(request).info.requestUri);
@@ -80,7 +85,8 @@ const subscribe: Handler = (context, transaction) => {
 };
 
 export function createRouter(context: ServerContext): (transaction: ServerTransaction) => void | Promise<void> {
-  const registrar = new Registrar(context);
+  const authenticator = new Authenticator(domainOf(context.psi), context.endpoint.context.timers);
+  const registrar = new Registrar(context, authenticator);
   const handlers = new Map<string, Handler>([
     ['REGISTER', (_, transaction) => registrar.receive(transaction)],
     ['INVITE', invite],
@@ -94,6 +100,7 @@ export function createRouter(context: ServerContext): (transaction: ServerTransa
     if (!handler) return refuseStray(transaction);
     refuseUnless(!bodiesOf(request).defects.some(({ overLimit }) => overLimit), { status: 513 });
     refuseUnless(!bodiesOf(request).defects.some(({ expected }) => expected === 'well-formed XML'), { status: 400 });
+    if (request.method !== 'REGISTER' && !identifySender(context, authenticator, transaction)) return;
     return handler(context, transaction);
   };
 }

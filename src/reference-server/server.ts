@@ -1,4 +1,5 @@
 import type { System } from '../lab/cast-parts.js';
+import { Cast } from '../lab/cast.js';
 import type { Lab } from '../lab/lab.js';
 import type { Address } from '../network/address.js';
 import { SipEndpoint } from '../network/endpoint.js';
@@ -10,9 +11,11 @@ import { Alerts } from './adhoc/alerts.js';
 import { Calls } from './calls/calls.js';
 import type { ServerContext } from './context.js';
 import { Regroups } from './groups/regroups.js';
+import { fixedTokens } from './identity/token-check.js';
 import { Forwardings } from './private/forwardings.js';
 import { createRouter } from './router.js';
 import { answering } from './signalling.js';
+import type { WebServices } from './web-services.js';
 
 export interface ServerOptions {
   readonly lab: Lab;
@@ -20,6 +23,8 @@ export interface ServerOptions {
   readonly transport: Transport;
   readonly media: MediaNetwork;
   readonly advertised?: Partial<Address>;
+  /** Without them it takes the cast's fixed tokens, and has no documents. */
+  readonly web?: Pick<WebServices, 'checkToken' | 'subscriptions'>;
   readonly onFault: (error: unknown) => void;
 }
 
@@ -29,7 +34,7 @@ const RELEASE_WAIT_MS = 1000;
 export class ReferenceServer {
   readonly context: ServerContext;
 
-  constructor({ lab, system = 'primary', transport, media, advertised, onFault }: ServerOptions) {
+  constructor({ lab, system = 'primary', transport, media, advertised, web, onFault }: ServerOptions) {
     const endpoint = new SipEndpoint({
       transport,
       sipTimers: lab.sipTimers,
@@ -51,6 +56,7 @@ export class ReferenceServer {
         parts.calls.dismiss(user);
         parts.alerts.withdraw(user);
         parts.forwardings.forget(user);
+        web?.subscriptions.dismiss(user);
         for (const regroup of parts.regroups.createdBy(user)) regroup.remove();
       },
     );
@@ -60,6 +66,9 @@ export class ReferenceServer {
       system,
       psi: own.psi,
       peer,
+      trustedPeers: lab.trustedPeers,
+      checkToken: web?.checkToken ?? fixedTokens(lab.cast.users),
+      subscriptions: web?.subscriptions,
       cast: lab.cast,
       service: lab.service,
       users,
@@ -67,6 +76,12 @@ export class ReferenceServer {
     };
     const route = createRouter(this.context);
     endpoint.onRequest = (transaction) => answering(this.context, transaction, () => route(transaction));
+  }
+
+  /** Each identity takes the profile that it has in `cast`, and stays logged in. */
+  reprovision(cast: Cast): void {
+    this.context.cast = cast;
+    for (const user of this.context.users.all) user.profile = cast.userWithId(user.id) ?? user.profile;
   }
 
   /** Releases the calls in progress, then closes the sockets. */

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { SERVER } from '../flows/flow.js';
 import type { Evidence, Finding, MessageResult, StepResult } from '../judge/results.js';
 import { verdictOf } from '../judge/verdict.js';
 import type { Party } from '../network/trace.js';
@@ -13,6 +14,7 @@ interface StepRecord {
   readonly findings: Finding[];
   evidence?: Evidence;
   remark?: string;
+  isUnobserved?: true;
   startedMs?: number;
   durationMs: number;
 }
@@ -61,7 +63,7 @@ export class CaseLog {
   endStep(evidence?: Evidence): void {
     if (!this.current) return;
     this.current.durationMs = Math.round(performance.now() - (this.current.startedMs ?? 0));
-    this.current.evidence = evidence;
+    this.current.evidence = evidence && (this.current.isUnobserved ? 'not-observed' : evidence);
     this.current = undefined;
   }
 
@@ -92,6 +94,21 @@ export class CaseLog {
     if (this.current) this.current.remark = text;
   }
 
+  /** For a step that has a way of being shown, though not with this device. */
+  notObserved(reason: string): void {
+    this.remark(`not observed: ${reason}`);
+    if (this.current) this.current.isUnobserved = true;
+  }
+
+  /** Takes the place of every fault from its frame on, which can only be its consequences. */
+  supersede(finding: Finding): void {
+    const isLater = ({ severity, frame }: Finding): boolean =>
+      severity !== 'warning' && frame !== undefined && frame >= (finding.frame ?? 0);
+    for (const list of [this.findings, ...this.records.map(({ findings }) => findings)])
+      list.splice(0, list.length, ...list.filter((each) => !isLater(each)));
+    this.afterwards(finding);
+  }
+
   message(result: MessageResult): void {
     if (this.preparing === 0) this.current?.messages.push(result);
   }
@@ -114,6 +131,9 @@ export class CaseLog {
 
   /** For what an entity does or leaves undone. In a pre-condition, that only means that the case cannot be had. */
   conduct(finding: Finding): void {
+    // The emulated server reacts to the device, and may have been given other cause than the scenario has in mind.
+    if (finding.severity === 'failure' && finding.sender !== this.device && this.device !== SERVER)
+      return this.defect({ ...finding, severity: 'inconclusive' });
     const isWeak = this.testCase.tags.includes('@weak-basis');
     const isPrecondition = this.isInPrecondition;
     const isExcused = finding.severity === 'failure' && finding.sender === this.device && (isWeak || isPrecondition);

@@ -1,28 +1,56 @@
 // The end of a case: what can be judged only when the steps are over.
+import { Exchange } from '../flows/conversation.js';
 import { SERVER } from '../flows/flow.js';
+import { protectionFinding } from '../judge/protection.js';
+import { replyFindings, silenceFinding, speechWithoutFloor, unanswered } from '../judge/replies.js';
 import { surplusFindings } from '../judge/surplus.js';
 import { syntaxFindings, transactionFindings, unacknowledged } from '../judge/wire-check.js';
 import type { Stage } from './stage.js';
+
+const SPEECH_GRACE_MS = 500;
+
+async function awaitReplies(stage: Stage, lastFrame: number): Promise<void> {
+  const owed = (): Exchange[] =>
+    unanswered(stage.scene, stage.device, lastFrame, stage.deviceUser?.accepted ?? new Set());
+  await stage.until(() => owed().length === 0 || undefined);
+  for (const exchange of owed()) stage.log.afterwards(silenceFinding(exchange));
+}
+
+/** Also after a halt, of which such a reply may well be the cause. */
+function judgeReplies({ scene, log, device, deviceUser, testCase, lab }: Stage): void {
+  const { defects, conduct } = replyFindings(scene, device, testCase.clause, deviceUser?.accepted ?? new Set());
+  const speech = deviceUser ? speechWithoutFloor(scene, device, Math.max(lab.timeouts.quietMs, SPEECH_GRACE_MS)) : [];
+  for (const finding of [...defects, ...speech]) log.afterwards(finding);
+  for (const finding of conduct) log.conduct(finding);
+}
 
 async function sweep(stage: Stage): Promise<void> {
   const { scene, log, trace, testCase } = stage;
   await stage.untilQuiet(() => undefined);
   const { lastFrame } = trace;
   await stage.until(() => unacknowledged(scene.conversation, lastFrame).length === 0 || undefined);
+  if (stage.device !== SERVER) await awaitReplies(stage, lastFrame);
   for (const check of stage.closingChecks) check();
   for (const finding of surplusFindings(scene, testCase.clause, lastFrame))
-    if (finding.sender === SERVER) log.conduct(finding);
+    if (finding.sender === stage.device) log.conduct(finding);
   for (const finding of transactionFindings(scene.conversation, lastFrame)) log.afterwards(finding);
-  if (!trace.events.some(({ from }) => from === SERVER))
+  if (!trace.events.some(({ from }) => from === stage.device))
     log.error('feature', 'the scenario exchanges no message with the device');
 }
 
 export async function conclude(stage: Stage): Promise<void> {
   const { log, trace, run } = stage;
   if (log.isComplete) await sweep(stage).catch((error: unknown) => stage.fault(error));
+  if (stage.device !== SERVER) judgeReplies(stage);
   if (run.signal.aborted) log.inconclusive('run', 'the case runs to its end', 'it was interrupted');
   else if (!log.isComplete && !log.findings.some(({ severity }) => severity !== 'warning'))
     log.error('feature', 'the scenario did not run to its end');
-  await stage.emulator.cleanUp().catch((error: unknown) => stage.fault(error));
+  await stage.documents.restore().catch((error: unknown) => stage.fault(error));
+  await stage.emulator
+    .cleanUp((limitMs) => run.clientDevice?.reset(limitMs))
+    .catch((error: unknown) => stage.fault(error));
+  if (run.network) run.network.tap = undefined;
   for (const finding of syntaxFindings(trace.events)) log.afterwards(finding);
+  const protection = protectionFinding(trace.events, stage.device);
+  if (protection) log.supersede(protection);
 }

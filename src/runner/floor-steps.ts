@@ -1,5 +1,4 @@
 // The steps about single floor control messages.
-import { perform } from '../emulator/actions/perform.js';
 import { FeatureError } from '../flows/feature-error.js';
 import type { Values } from '../flows/flow.js';
 import { FLOOR_BASIS, FLOOR_CLAUSE, FLOOR_READERS, floorMismatches, type FloorMismatch } from '../judge/floor-check.js';
@@ -14,6 +13,12 @@ import { showDuration } from './messages.js';
 import type { Stage } from './stage.js';
 import { TIMER_TOLERANCE, type Rows } from './step-details.js';
 
+const SENT_FOR: Readonly<Record<string, FloorType>> = {
+  'floor request': 'Floor Request',
+  'floor release': 'Floor Release',
+  'floor queue position request': 'Floor Queue Position Request',
+};
+
 export function viewOf(stage: Stage, client: Party, call: StoryCall | undefined): MediaView {
   const leg = call?.legOf(client);
   if (!leg) throw new FeatureError(`no earlier step has put ${client} on ${call?.name ?? 'a call'}`);
@@ -21,17 +26,54 @@ export function viewOf(stage: Stage, client: Party, call: StoryCall | undefined)
 }
 
 /** Has the client's user do something with the talk button or the microphone. */
-export function operate(
+export async function operate(
   stage: Stage,
   client: Party,
   call: StoryCall | undefined,
   flow: string,
   values: Values = {},
-): void {
-  viewOf(stage, client, call);
-  stage.scene.story.stimulusFrame = stage.trace.lastFrame;
+): Promise<void> {
+  const view = viewOf(stage, client, call);
+  const sinceFrame = (stage.scene.story.stimulusFrame = stage.trace.lastFrame);
   stage.touch();
-  perform(stage.emulator.client(client), { flow, values, omitted: [], callId: call?.legOf(client)?.callId });
+  await stage.act(client, { flow, values, omitted: [], callId: call?.legOf(client)?.callId, group: call?.group });
+  const type = SENT_FOR[flow];
+  if (type && client === stage.device)
+    await expectFromDevice(stage, view, type, sinceFrame, values.acknowledgement === true);
+}
+
+async function expectFromDevice(
+  stage: Stage,
+  view: MediaView,
+  type: FloorType,
+  sinceFrame: number,
+  wantsAck = false,
+): Promise<void> {
+  const { client, peer } = view;
+  const found = await stage.until(() =>
+    view.floorMessages.find(
+      (each) => each.type === type && each.event.from === client && each.event.frame > sinceFrame,
+    ),
+  );
+  const frame = found?.event.frame ?? stage.trace.lastFrame;
+  const about = {
+    severity: 'failure',
+    clause: 'TS 24.380 6.2.4',
+    element: `${type} to ${peer}`,
+    sender: client,
+    frame,
+    basis: FLOOR_BASIS,
+  } as const;
+  if (!found) {
+    stage.log.conduct({
+      ...about,
+      expected: `one within ${showDuration(stage.lab.timeouts.responseMs)}`,
+      actual: 'none came',
+    });
+    throw new Halt();
+  }
+  stage.log.message({ flow: type, from: client, to: peer, frame, summary: type, elements: [] });
+  if (wantsAck && !found.wantsAck) stage.log.conduct({ ...about, expected: 'the acknowledgement bit', actual: 'none' });
 }
 
 export function reportFloor(
@@ -108,6 +150,7 @@ export async function expectFloorMessage(stage: Stage, type: FloorType, client: 
   stage.touch();
   stage.log.message({ flow: type, from: view.peer, to: client, frame, summary: type, elements: [] });
   for (const mismatch of floorMismatches(found, wanted)) reportFloor(stage, view, mismatch, frame);
+  if (type === 'Floor Revoke' && client === stage.device) await expectFromDevice(stage, view, 'Floor Release', frame);
   const elapsedMs = timeMs - (stimulus?.timeMs ?? 0);
   const earliestMs = timerMs * TIMER_TOLERANCE;
   if (elapsedMs < earliestMs)

@@ -1,16 +1,19 @@
 // The steps that put nothing on the wire themselves, and how each is shown all the same.
-import type { Notice } from '../emulator/client.js';
 import { findFlow } from '../flows/catalogue/catalogue.js';
 import { FeatureError } from '../flows/feature-error.js';
 import type { Role } from '../flows/flow.js';
 import type { Party } from '../network/trace.js';
+import type { Notice } from '../upper-tester/actions.js';
 import type { Stage } from './stage.js';
 
 /** A check inside the server is proved by scenarios in which it has to bite. */
 export function requireCompanions(stage: Stage, titles: readonly string[]): void {
-  for (const title of titles) {
+  const own = titles.filter((title) => stage.testCase.companions.includes(title));
+  if (own.length === 0) stage.log.notObserved('it is a step of the emulated server');
+  for (const title of own) {
     const verdict = stage.run.verdicts.get(title) ?? 'not run';
-    if (verdict !== 'pass') stage.log.inconclusive('companion scenario', `"${title}" passes`, verdict);
+    if (stage.run.waived.has(title)) stage.log.notObserved(`"${title}" needs an option that the device lacks`);
+    else if (verdict !== 'pass') stage.log.inconclusive('companion scenario', `"${title}" passes`, verdict);
   }
 }
 
@@ -29,8 +32,21 @@ export function requireTableUse(stage: Stage, name: string, from: Role, to: Role
   });
 }
 
-export function requireNotice(stage: Stage, client: Party, notice: Notice, manner: 'must' | 'may'): void {
-  if (stage.emulator.client(client).notices.has(notice)) return;
+export async function requireNotice(
+  stage: Stage,
+  client: Party,
+  notice: Notice,
+  manner: 'must' | 'may',
+): Promise<void> {
+  const device = stage.userAt(client)?.device;
+  if (device && !device.tester) return stage.log.notObserved('the lab file has no client.upper-tester');
+  const { responseMs, quietMs } = stage.lab.timeouts;
+  if (
+    device
+      ? await device.tester?.shows(notice, manner === 'must' ? responseMs : quietMs)
+      : stage.emulator.client(client).notices.has(notice)
+  )
+    return;
   if (manner === 'may') return stage.log.remark('not shown, which is allowed');
   const about = {
     clause: stage.testCase.clause,

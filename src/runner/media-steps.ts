@@ -1,5 +1,4 @@
 // The steps that show a media plane to work, or to be gone: by floor control, and by where each RTP packet arrives.
-import { NoStimulus } from '../emulator/actions/action.js';
 import { roleOf, SERVER } from '../flows/flow.js';
 import { floorMismatches } from '../judge/floor-check.js';
 import { speechKeyOf, type MediaView } from '../judge/media-view.js';
@@ -7,6 +6,7 @@ import type { StoryCall } from '../judge/story.js';
 import { unacknowledged } from '../judge/wire-check.js';
 import type { Party } from '../network/trace.js';
 import { identityKey } from '../protocol/sip/uri.js';
+import { NoStimulus } from '../upper-tester/upper-tester.js';
 import { operate, reportFloor, reportNoFloorMessage, viewOf } from './floor-steps.js';
 import { showDuration } from './messages.js';
 import type { Stage } from './stage.js';
@@ -19,6 +19,7 @@ function forbidOverhearing(stage: Stage, talker: MediaView, sinceFrame: number, 
   const check = (): void => {
     const strays = stage.trace.events.filter(
       (event) =>
+        event.frame > sinceFrame &&
         roleOf(event.to) === 'client' &&
         spoken.has(speechKeyOf(event) ?? '') &&
         !listeners.some((view) => view.isSpeech(event)),
@@ -52,7 +53,7 @@ export async function expectHeard(
       element: `speech of ${talker} at ${listener.client}`,
       expected: `its RTP, in the negotiated payload type, within ${showDuration(stage.lab.timeouts.responseMs)}`,
       actual: `${listener.heardOf(spoken).size} of ${spoken.size} packets`,
-      sender: SERVER,
+      sender: [view.peer, listener.peer].includes(stage.device) ? stage.device : SERVER,
       frame: stage.trace.lastFrame,
     });
   }
@@ -74,7 +75,7 @@ export async function startTalking(
   stage.scene.story.current = call;
   // Until it has sent its ACKs, a server may not count every listener in.
   await stage.until(() => unacknowledged(stage.scene.conversation, Infinity).length === 0 || undefined);
-  if (!viewOf(stage, talker, call).holdsFloor) operate(stage, talker, call, 'floor request');
+  if (!viewOf(stage, talker, call).holdsFloor) await operate(stage, talker, call, 'floor request');
   await expectFloorHeld(stage, talker, call);
   const wanted = new Map([['talker', identityKey(stage.userOf(talker).id)]]);
   for (const view of listeners.map((listener) => viewOf(stage, listener, call))) {
@@ -88,14 +89,15 @@ export async function startTalking(
 /** One whole talk burst. */
 export async function talk(stage: Stage, talker: Party, call: StoryCall, listeners: readonly Party[]): Promise<void> {
   await startTalking(stage, talker, call, listeners);
-  operate(stage, talker, call, 'floor release');
+  await operate(stage, talker, call, 'floor release');
   for (const view of [talker, ...listeners].map((client) => viewOf(stage, client, call)))
     if (!(await stage.until(() => view.floorState?.type === 'Floor Idle' || undefined)))
       reportNoFloorMessage(stage, view, 'Floor Idle');
 }
 
-export function talkUnheard(stage: Stage, talker: Party, call: StoryCall | undefined): void {
-  operate(stage, talker, call, 'speech');
+/** A client under test is not asked to. That it does not is checked in every case. */
+export async function talkUnheard(stage: Stage, talker: Party, call: StoryCall | undefined): Promise<void> {
+  await operate(stage, talker, call, 'speech');
   forbidOverhearing(stage, viewOf(stage, talker, call), stage.scene.story.stimulusFrame, []);
 }
 
@@ -105,7 +107,8 @@ export async function expectNoMedia(stage: Stage, clients: readonly Party[], cal
   // The server is given the quiet time to take its media plane down.
   await stage.untilQuiet(() => undefined);
   const sinceFrame = stage.trace.lastFrame;
-  for (const client of clients) for (const action of ['floor request', 'speech']) operate(stage, client, call, action);
+  for (const client of clients.filter((each) => each !== stage.device))
+    for (const action of ['floor request', 'speech']) await operate(stage, client, call, action);
   const grants = (): MediaView[] =>
     views.filter(({ floorMessages }) =>
       floorMessages.some(({ type, event }) => type === 'Floor Granted' && event.frame > sinceFrame),

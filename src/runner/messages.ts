@@ -1,14 +1,13 @@
 // The steps about one message: have it sent if its sender is emulated, wait for it, and judge it.
-import { NoStimulus } from '../emulator/actions/action.js';
-import { perform } from '../emulator/actions/perform.js';
 import { findFlow } from '../flows/catalogue/catalogue.js';
 import type { Sighting } from '../flows/conversation.js';
 import { FeatureError } from '../flows/feature-error.js';
-import { isDriven, roleOf, SERVER, type Action } from '../flows/flow.js';
+import { isDriven, roleOf, type Action } from '../flows/flow.js';
 import { expectedResult, expectMessage, groupElementOf, noteRequest, type Expectation } from '../judge/expectation.js';
 import { findMessage, findNearest, whatCameInstead } from '../judge/matching.js';
 import { checkMessage, noteMessage } from '../judge/message-check.js';
 import type { Party } from '../network/trace.js';
+import { NoStimulus } from '../upper-tester/upper-tester.js';
 import { Halt } from './case-log.js';
 import type { Stage } from './stage.js';
 import { readDetails, TIMER_TOLERANCE, type Rows } from './step-details.js';
@@ -44,6 +43,7 @@ function actionOf(expectation: Expectation): Action {
     values: { ...group, result: flow.answers && expectedResult(expectation), ...values },
     omitted,
     callId: (request?.exchange.leg ?? call?.legOf(from))?.callId,
+    group: call?.group,
     sessionIdentity: flow.effect === 'opens' ? undefined : call?.sessionIdentityFor(from),
   };
 }
@@ -67,9 +67,15 @@ async function awaitMessage(stage: Stage, expectation: Expectation, limitMs: num
 }
 
 function reportMissing(stage: Stage, expectation: Expectation, limitMs: number): never {
-  const { flow, from, to } = expectation;
+  const { flow, from, to, request } = expectation;
+  // Nobody could set it to ring, and it has answered at once.
+  const isUnprepared =
+    flow.form === 'progress' &&
+    request?.exchange.final !== undefined &&
+    stage.userAt(from) !== undefined &&
+    !stage.deviceUser?.device.tester;
   stage.log.conduct({
-    severity: isStimulus(expectation) ? 'inconclusive' : 'failure',
+    severity: (isStimulus(expectation) && from !== stage.device) || isUnprepared ? 'inconclusive' : 'failure',
     clause: stage.testCase.clause,
     element: `${flow.name} to ${to}`,
     expected: `${flow.carrier} within ${showDuration(limitMs)}`,
@@ -80,7 +86,12 @@ function reportMissing(stage: Stage, expectation: Expectation, limitMs: number):
   throw new Halt();
 }
 
-function judge(stage: Stage, expectation: Expectation, sighting: Sighting, manner: MessageStep['manner']): void {
+async function judge(
+  stage: Stage,
+  expectation: Expectation,
+  sighting: Sighting,
+  manner: MessageStep['manner'],
+): Promise<void> {
   const { scene, log } = stage;
   const outcome = checkMessage(scene, expectation, sighting, stage.testCase.clause);
   scene.story.claim(sighting, log.label);
@@ -92,6 +103,29 @@ function judge(stage: Stage, expectation: Expectation, sighting: Sighting, manne
     throw new FeatureError('the message was meant to be faulty, but its table allows it');
   outcome.conduct.forEach((finding) => log.conduct(finding));
   if (outcome.isDerailed) throw new Halt();
+  if (sighting.exchange.leg?.setup.request === sighting)
+    await stage.userAt(expectation.to)?.meet(sighting, expectation);
+}
+
+/** Sets the other users up for what a request will bring them. */
+async function prepareFor(stage: Stage, { values, from }: Expectation): Promise<void> {
+  // A scenario about ringing must not hang on a header field that the server need not pass on.
+  if (values.commencement === 'manual')
+    for (const client of stage.scene.users.keys())
+      if (client !== from) await stage.changeHabits(client, { picksUpByHand: true });
+  await stage.deviceUser?.device.tester?.forgetNotices();
+}
+
+async function drive(stage: Stage, expectation: Expectation): Promise<void> {
+  const { from, flow, request, refusal } = expectation;
+  const user = stage.userAt(from);
+  requireTimeToAct(stage, expectation);
+  if (!user || !request) await stage.act(from, actionOf(expectation));
+  // The refusal of a call that it forwards is the client's own doing.
+  else if (flow.method === 'INVITE' && flow.form === 'final response' && !refusal?.warnings.includes(175))
+    await user.decide(request.exchange, actionOf(expectation));
+  // An operator may have taken longer than the server waits.
+  if (user && isStimulus(expectation)) requireTimeToAct(stage, expectation);
 }
 
 export async function playMessage(stage: Stage, step: MessageStep): Promise<void> {
@@ -104,25 +138,27 @@ export async function playMessage(stage: Stage, step: MessageStep): Promise<void
   }
   if (step.manner === 'faulty' && !isStimulus(expectation))
     throw new FeatureError('only the request of a client can be made faulty');
-  if (isStimulus(expectation)) {
+  const user = stage.userAt(from);
+  // A client goes on from its registration to its authorisation by itself.
+  if (isStimulus(expectation) && !(user && flow.name === 'service authorisation request')) {
+    await prepareFor(stage, expectation);
     expectation = { ...expectation, sinceFrame: (scene.story.stimulusFrame = stage.trace.lastFrame) };
     noteRequest(scene, expectation);
-    // A scenario about ringing must not hang on a header field that the server need not pass on.
-    if (expectation.values.commencement === 'manual')
-      for (const client of scene.users.keys()) stage.emulator.habitsOf(client).picksUpByHand = true;
   }
-  if (isDriven(from)) {
-    requireTimeToAct(stage, expectation);
-    perform(stage.emulator.client(from), actionOf(expectation));
-  }
+  if (isDriven(from)) await drive(stage, expectation);
 
-  const limitMs = lab.timeouts.responseMs + (expectation.mayWaitForTimer ? 2 * lab.service.noAnswerMs : 0);
   if (step.manner === 'may') {
     const sighting = await stage.untilQuiet(() => findMessage(scene, expectation));
-    return sighting ? judge(stage, expectation, sighting, step.manner) : stage.log.remark('not sent, which is allowed');
+    if (!sighting) return stage.log.remark('not sent, which is allowed');
+    return judge(stage, expectation, sighting, step.manner);
   }
-  const sighting = (await awaitMessage(stage, expectation, limitMs)) ?? reportMissing(stage, expectation, limitMs);
-  judge(stage, expectation, sighting, step.manner);
+  const limitMs = lab.timeouts.responseMs + (expectation.mayWaitForTimer ? 2 * lab.service.noAnswerMs : 0);
+  // A client under test may give a new group an ID of its own.
+  const sought = user && flow.effect === 'opens' ? { ...expectation, call: undefined } : expectation;
+  const sighting = (await awaitMessage(stage, sought, limitMs)) ?? reportMissing(stage, expectation, limitMs);
+  if (user && isStimulus(expectation)) expectation = user.adopt(expectation, sighting);
+  stage.deviceUser?.fix(expectation.values.group);
+  await judge(stage, expectation, sighting, step.manner);
 }
 
 /** After a halt: checks what the message holds if it has come all the same. Nothing is sent, and nothing awaited. */
@@ -131,7 +167,7 @@ export function salvageMessage(stage: Stage, { rows = [], ...step }: MessageStep
   const flow = findFlow(step.flow, roleOf(step.from), roleOf(step.to));
   if (isStimulus({ flow, from: step.from })) throw new Halt();
   const expectation = expectationOf(stage, { ...step, rows: rows.filter(([key]) => key !== 'after') });
-  const sighting = step.from === SERVER ? findMessage(scene, expectation) : undefined;
+  const sighting = step.from === stage.device ? findMessage(scene, expectation) : undefined;
   if (!sighting) return;
   const outcome = checkMessage(scene, expectation, sighting, stage.testCase.clause);
   if (outcome.isDerailed) return;

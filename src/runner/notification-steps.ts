@@ -43,6 +43,8 @@ function unreported(
 export async function expectPresence(stage: Stage, client: Party, topic: PresenceTopic, text: string): Promise<void> {
   const { conversation } = stage.scene;
   const { type, ...about } = PRESENCE[topic];
+  if (stage.userAt(client)?.device.user.service?.presence[topic].watchers.size === 0)
+    return stage.log.remark('not sent, as the client has not subscribed');
   const wanted = valueIn(stage, type, text) as readonly string[];
   const isShown = (): true | undefined => {
     const reported = reportedPresence(conversation, client, topic);
@@ -72,6 +74,8 @@ function watchRosters(stage: Stage, client: Party, call: StoryCall): () => Roste
 
 /** Subscribes without asking that the server accept it, for steps that the server may leave out. */
 export async function askForRoster(stage: Stage, client: Party, callName: string): Promise<void> {
+  const device = stage.userAt(client)?.device;
+  if (device && !(device.tester && stage.lab.capabilities.options.includes('participant-information'))) return;
   await playMessage(stage, {
     from: client,
     flow: 'participant information request',

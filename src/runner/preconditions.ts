@@ -1,10 +1,12 @@
 // The states that scenarios start from. Each is reached by real messages, judged like any others.
-import { GROUP_MANAGEMENT } from '../flows/flow.js';
+import { GROUP_MANAGEMENT, PARTNER } from '../flows/flow.js';
 import { GROUP_MANAGER } from '../lab/cast-parts.js';
+import type { UserProfile } from '../lab/cast.js';
 import type { Party } from '../network/trace.js';
 import { playExchange } from './messages.js';
 import { expectPresence } from './notification-steps.js';
 import type { Stage } from './stage.js';
+import { valueIn } from './step-values.js';
 
 /** Before the first message, every client that the scenario mentions starts and logs in. */
 export async function begin(stage: Stage): Promise<void> {
@@ -13,10 +15,14 @@ export async function begin(stage: Stage): Promise<void> {
   await stage.log.prepare(async () => {
     const isMentioned = (party: Party): boolean => stage.testCase.steps.some(({ text }) => text.includes(party));
     const manager = stage.lab.cast.user(GROUP_MANAGER);
-    if (stage.testCase.tags.includes('@partner')) stage.emulator.partner();
-    if (manager && isMentioned(GROUP_MANAGEMENT)) await stage.emulator.startClient(GROUP_MANAGEMENT, manager);
+    const start = async (party: Party, user: UserProfile): Promise<void> =>
+      stage.emulator.startClient(party, { ...user, token: await stage.tokenOf(user) });
+    if (stage.testCase.tags.includes('@partner') && stage.device !== PARTNER) stage.emulator.partner();
+    if (manager && isMentioned(GROUP_MANAGEMENT)) await start(GROUP_MANAGEMENT, manager);
+    await stage.deviceUser?.begin();
     for (const [party, user] of stage.scene.users) {
-      await stage.emulator.startClient(party, user);
+      if (party === stage.device) continue;
+      await start(party, user);
       if (stage.loggedOff.has(party)) continue;
       await playExchange(stage, party, 'registration request');
       await playExchange(stage, party, 'service authorisation request');
@@ -25,6 +31,13 @@ export async function begin(stage: Stage): Promise<void> {
 }
 
 export async function affiliate(stage: Stage, client: Party, groups: string): Promise<void> {
+  const device = stage.userAt(client)?.device;
+  // With nobody to ask, the network affiliates the device implicitly.
+  if (device && !device.tester && stage.log.isInPrecondition) {
+    for (const group of valueIn(stage, 'groups', groups) as readonly string[])
+      device.user.setAffiliation(group, 'affiliated');
+    return;
+  }
   await playExchange(stage, client, 'affiliation request', [['groups', groups]]);
   await expectPresence(stage, client, 'affiliation', groups);
 }
@@ -32,4 +45,15 @@ export async function affiliate(stage: Stage, client: Party, groups: string): Pr
 export async function activateAlias(stage: Stage, client: Party, alias: string): Promise<void> {
   await playExchange(stage, client, 'functional alias request', [['aliases', alias]]);
   await expectPresence(stage, client, 'alias', alias);
+}
+
+/** An emulated client shows it by refreshing the session. No user can ask for that, so a device shows it by not having left. */
+export async function requireOnCall(stage: Stage, client: Party, name: string): Promise<void> {
+  if (client !== stage.device) return playExchange(stage, client, 'session refresh request', [['call', name]]);
+  const leg = stage.call(name).legOf(client);
+  const bye = await stage.untilQuiet(() =>
+    stage.scene.conversation.exchanges.find((each) => each.leg === leg && each.method === 'BYE'),
+  );
+  const about = { clause: stage.testCase.clause, element: `${client} on ${name}`, expected: 'no BYE', actual: 'a BYE' };
+  if (bye) stage.log.conduct({ ...about, severity: 'failure', sender: bye.from, frame: bye.firstFrame });
 }

@@ -2,19 +2,18 @@
 import { once } from 'node:events';
 import { pathTo } from '../emulator/client.js';
 import type { Sockets } from '../emulator/sockets.js';
-import { domainOf, type Lab } from '../lab/lab.js';
+import { domainOf, siteOf, systemUnderTest, type Lab } from '../lab/lab.js';
 import { formatHop, type Hop } from '../network/address.js';
 import { SipEndpoint } from '../network/endpoint.js';
 import { newAddressing, sendRequest, type Outcome } from '../network/outgoing-request.js';
 import { bindUdp } from '../network/ports.js';
-import { SetupError } from '../network/setup-error.js';
+import { connectionCause, SetupError } from '../network/setup-error.js';
 import { within } from '../network/timers.js';
 import { SocketTransport } from '../network/transport.js';
 import { showDuration } from './messages.js';
 
 const LONGEST_WAIT_MS = 2000;
 const REFUSAL_WAIT_MS = 200;
-const NOTHING_LISTENS = 'nothing listens there (connection refused)';
 
 /** Only a connected socket hears of the ICMP error that a closed UDP port sends back. */
 async function isClosedUdpPort(localHost: string, { host, port }: Hop): Promise<boolean> {
@@ -29,17 +28,19 @@ async function isClosedUdpPort(localHost: string, { host, port }: Hop): Promise<
 }
 
 export async function probeServer(lab: Lab, sockets: Sockets): Promise<void> {
-  const { server, sipTimers, local, cast } = lab;
+  const { sipTimers, local, cast } = lab;
+  const system = systemUnderTest(lab);
+  const server = siteOf(lab, system);
   const path = pathTo(server);
   const limitMs = Math.min(lab.timeouts.responseMs, LONGEST_WAIT_MS);
-  const transport = await SocketTransport.open(sockets.sip);
+  const transport = await SocketTransport.open(sockets.sip, undefined, lab.tls);
   const endpoint = new SipEndpoint({
     transport,
     sipTimers,
     advertised: { host: local.advertisedHost },
     onFault: () => undefined,
   });
-  const from = cast.users[0]?.publicId ?? server.psi;
+  const from = cast.users.find((user) => user.system === system)?.publicId ?? server.psi;
   const ask = (method: string, to: string, uri: string): Promise<Outcome | undefined> =>
     within(limitMs, sendRequest(endpoint, method, newAddressing({ from, to, uri }, path)));
   const fail = (cause: string): never => {
@@ -48,13 +49,13 @@ export async function probeServer(lab: Lab, sockets: Sockets): Promise<void> {
   try {
     let outcome = await ask('OPTIONS', server.psi, server.psi);
     if (!outcome && path.hop.transport === 'udp' && (await isClosedUdpPort(local.host, path.hop)))
-      fail(NOTHING_LISTENS);
+      fail(connectionCause({ message: 'ECONNREFUSED' }));
     // Not every server answers OPTIONS. A REGISTER without a Contact only asks.
     if (!outcome || (outcome.response?.status ?? 0) >= 408)
       outcome = await ask('REGISTER', from, `sip:${domainOf(server.psi)}`);
     const status = outcome?.response?.status;
     if (!outcome) fail(`neither OPTIONS nor REGISTER was answered within ${showDuration(limitMs)}`);
-    else if (outcome.failure) fail(outcome.failure.includes('ECONNREFUSED') ? NOTHING_LISTENS : outcome.failure);
+    else if (outcome.failure) fail(connectionCause({ message: outcome.failure }));
     else if (status === 408 || status === 503) fail(`it answers ${status}, as a proxy does whose server is down`);
   } finally {
     await endpoint.close();

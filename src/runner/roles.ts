@@ -1,9 +1,76 @@
+// A case is a scenario and the role that the device plays in it.
+import { PARTNER } from '../flows/flow.js';
+import { USER_PARTS } from '../lab/cast-parts.js';
 import type { Lab } from '../lab/lab.js';
+import { ALL_RIGHTS, RIGHTS } from '../lab/rights.js';
 import { SetupError } from '../network/setup-error.js';
-import type { Suite } from './suite.js';
+import type { Party } from '../network/trace.js';
+import { nearest } from '../protocol/text.js';
+import { CLIENTS, clientsIn, partiesIn } from './phrases.js';
+import { LABEL, type CaseStep, type Suite, type TestCase } from './suite.js';
+
+const subjectsOf = (text: string): Party[] =>
+  clientsIn(new RegExp(`^${LABEL.source}(${CLIENTS.source})`).exec(text)?.[1] ?? '');
+
+/** The name of the user whom a client is in this scenario. */
+export function userNameOf({ steps }: TestCase, client: Party): string {
+  const own = steps.filter(({ text }) => subjectsOf(text).includes(client)).map(({ text }) => text);
+  const lacking = ALL_RIGHTS.find((right) =>
+    own.some((text) => text.endsWith(` is not authorised to ${RIGHTS[right]}`)),
+  );
+  const named = own.flatMap((text) => / is the user (\S+)$/.exec(text)?.[1] ?? []).at(-1);
+  return named ?? (lacking ? `no-${lacking}` : client.replace('client ', 'user'));
+}
+
+/** Whether a step has the party send or show something, or sends it something that it has to deal with. */
+function involves({ text, isPrecondition }: CaseStep, party: Party): boolean {
+  if (isPrecondition || text.includes(', as shown by ')) return false;
+  const [, recipients] = / sends? an? .+ to (.+)$/.exec(text) ?? [];
+  const subjects =
+    party === PARTNER ? (new RegExp(`^${LABEL.source}the ${PARTNER} `).test(text) ? [PARTNER] : []) : subjectsOf(text);
+  return subjects.includes(party) || (recipients !== undefined && partiesIn(recipients).includes(party));
+}
+
+/** A real client has one identity, in the primary system, and does nothing on purpose that the standard forbids. */
+function canPlay(testCase: TestCase, party: Party): boolean {
+  const { steps, tags, service } = testCase;
+  if (service === 'configuration' || !steps.some((step) => involves(step, party))) return false;
+  if (party === PARTNER) return !steps.some(({ text }) => text.endsWith(`the ${PARTNER} ignores calls`));
+  const does = (pattern: RegExp): boolean =>
+    steps.some(({ text }) => subjectsOf(text).includes(party) && pattern.test(text));
+  const isImproper =
+    tags.includes(`@improper:${party.replace(' ', '-')}`) || does(/ a faulty | not answer releases| says nothing/);
+  // A client that deflects at once does not ring first.
+  const isMute = does(/ ignores? calls/) && !does(/ deflection request/);
+  return !isImproper && !isMute && USER_PARTS[userNameOf(testCase, party)]?.system !== 'partner';
+}
+
+function rolesIn(testCase: TestCase, { underTest }: Lab): Party[] {
+  const parties =
+    underTest === 'client' ? clientsIn(testCase.steps.map(({ text }) => text).join('\n')).sort() : [PARTNER];
+  return parties.filter((party) => canPlay(testCase, party));
+}
+
+function casesFor({ cases }: Suite, lab: Lab): readonly TestCase[] {
+  if (lab.underTest === 'server') return cases;
+  const played = cases.flatMap((each) =>
+    rolesIn(each, lab).map((role) => ({ ...each, role, id: each.id.replace(/server$/, role.replace(' ', '-')) })),
+  );
+  // A companion proves a step inside a server, so only those count in which the partner has a part.
+  const isOwn = (title: string): boolean =>
+    lab.underTest === 'partner-server' && played.some((each) => each.title === title);
+  return played.map((each) => ({ ...each, companions: each.companions.filter(isOwn) }));
+}
 
 /** The cases for the role that the lab file tests. */
 export function suiteFor(suite: Suite, lab: Lab | undefined): Suite {
-  if (lab && lab.underTest !== 'server') throw new SetupError('only a server can be under test');
-  return suite;
+  if (!lab) return suite;
+  const cases = casesFor(suite, lab);
+  const ids = cases.map(({ id }) => id);
+  const stale = [...lab.knownFailures.keys()].filter((id) => !ids.includes(id));
+  if (stale.length > 0)
+    throw new SetupError(
+      stale.map((id) => `known-failures names no case "${id}"; did you mean "${nearest(id, ids)}"?`).join('\n'),
+    );
+  return { ...suite, cases };
 }

@@ -1,40 +1,28 @@
 // The main job: plays each case against the target, and hands on its result.
-import { PartnerPort } from '../emulator/partner.js';
-import { Sockets } from '../emulator/sockets.js';
 import type { CaseResult, Verdict } from '../judge/results.js';
 import { verdictOf } from '../judge/verdict.js';
-import { requireRoute, type Lab } from '../lab/lab.js';
-import { formatHop } from '../network/address.js';
-import { PortPool } from '../network/ports.js';
+import { Tokens } from '../lab/tokens.js';
+import { HttpClient } from '../network/http-client.js';
 import type { TraceEvent } from '../network/trace.js';
+import { exclusionOf, undeclaredOption } from './applicability.js';
 import { conclude } from './conclusion.js';
 import { scenarioPlayer } from './cucumber.js';
-import { startEmbeddedServer, type Target } from './embedded.js';
-import { probeServer } from './probe.js';
-import { exclusionOf } from './selection.js';
 import { Stage, type RunContext } from './stage.js';
 import type { Suite, TestCase } from './suite.js';
+import type { Target } from './target.js';
 
 export interface PlayedCase {
   readonly result: CaseResult;
   readonly events: readonly TraceEvent[];
 }
 
-/** The server of a lab file, once it has answered; without a lab file, the embedded one. */
-export async function openTarget(lab: Lab | undefined, _signal?: AbortSignal): Promise<Target> {
-  if (!lab) return startEmbeddedServer();
-  requireRoute(lab);
-  const sockets = new Sockets(lab.local);
-  await probeServer(lab, sockets);
-  const description = `${lab.server.psi} at ${formatHop(lab.server.address)}`;
-  const partnerPort = lab.partner && (await PartnerPort.open(PortPool.single(lab.partner.address)));
-  return { lab, sockets, partnerPort, description, faults: [], close: async () => partnerPort?.close() };
-}
+export { openTarget } from './target.js';
 
 async function playCase(testCase: TestCase, context: RunContext, target: Target): Promise<PlayedCase> {
-  const { id, title, service, clause, binding } = testCase;
+  const { id, title, service, clause, binding, role } = testCase;
+  const knownFailure = target.lab.knownFailures.get(id);
   const startedMs = Date.now();
-  const about = { id, title, service, clause, binding, underTest: target.lab.underTest, startedMs };
+  const about = { id, title, service, clause, binding, underTest: target.lab.underTest, role, knownFailure, startedMs };
   const reason = exclusionOf(testCase, target.lab);
   if (reason)
     return {
@@ -47,6 +35,8 @@ async function playCase(testCase: TestCase, context: RunContext, target: Target)
   await play(stage).catch((error: unknown) => stage.fault(error));
   await conclude(stage);
   for (const fault of target.faults.splice(0)) stage.fault(fault);
+  if (knownFailure !== undefined && verdictOf(stage.log.findings) === 'pass')
+    stage.log.error('known-failures', 'the case passes now; take it out of the lab file');
   const { findings, steps } = stage.log;
   const result = { ...about, verdict: verdictOf(findings), durationMs: Date.now() - startedMs, findings, steps };
   return { result, events: stage.trace.events };
@@ -60,11 +50,25 @@ export async function* runCases(
   signal: AbortSignal,
   verdicts = new Map<string, Verdict>(),
 ): AsyncGenerator<PlayedCase> {
-  const context = { ...target, tables: suite.tables, signal, verdicts };
-  for (const testCase of plan) {
-    if (signal.aborted) return;
-    const played = await playCase(testCase, context, target);
-    verdicts.set(testCase.title, played.result.verdict);
-    yield played;
+  const http = new HttpClient(target.lab.tls, target.lab.timeouts.responseMs);
+  const waived = new Set(plan.filter((each) => undeclaredOption(each, target.lab)).map(({ title }) => title));
+  const context = {
+    ...target,
+    waived,
+    tables: suite.tables,
+    signal,
+    verdicts,
+    http,
+    tokens: new Tokens(target.lab, http),
+  };
+  try {
+    for (const testCase of plan) {
+      if (signal.aborted) return;
+      const played = await playCase(testCase, context, target);
+      verdicts.set(testCase.title, played.result.verdict);
+      yield played;
+    }
+  } finally {
+    await http.close();
   }
 }

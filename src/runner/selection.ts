@@ -2,8 +2,6 @@
 import { createHash } from 'node:crypto';
 import parseTags from '@cucumber/tag-expressions';
 import { FeatureError } from '../flows/feature-error.js';
-import { SERVICES } from '../lab/capabilities.js';
-import type { Lab } from '../lab/lab.js';
 import { SetupError } from '../network/setup-error.js';
 import type { Suite, TestCase } from './suite.js';
 
@@ -49,12 +47,4 @@ export function planRun(suite: Suite, selection: Selection): TestCase[] {
   };
   for (const testCase of chosen) add(testCase, []);
   return [...plan];
-}
-
-/** Why the lab file rules a case out, if it does. */
-export function exclusionOf({ binding, service, tags }: TestCase, { capabilities, partner }: Lab): string | undefined {
-  const undeclared = SERVICES.filter((each) => !capabilities.services.includes(each));
-  if (!capabilities.bindings.includes(binding)) return `capabilities.bindings does not list ${binding}`;
-  if (tags.includes('@partner') && !partner) return 'the lab file has no partner';
-  return undeclared.some((each) => each === service) ? `capabilities.services does not list ${service}` : undefined;
 }

@@ -1,32 +1,46 @@
+import { perform } from '../emulator/actions/perform.js';
+import type { Habits } from '../emulator/client.js';
 import { Emulator } from '../emulator/emulator.js';
-import type { PartnerPort } from '../emulator/partner.js';
-import type { Sockets } from '../emulator/sockets.js';
 import { Conversation } from '../flows/conversation.js';
 import { FeatureError } from '../flows/feature-error.js';
-import { PARTNER, SERVER } from '../flows/flow.js';
+import { PARTNER, SERVER, type Action } from '../flows/flow.js';
 import type { Tables } from '../flows/tables.js';
 import type { Scene } from '../judge/expectation.js';
 import type { Verdict } from '../judge/results.js';
 import { Story, type StoryCall } from '../judge/story.js';
 import type { UserProfile } from '../lab/cast.js';
 import type { Lab } from '../lab/lab.js';
+import { Tokens } from '../lab/tokens.js';
+import { HttpClient } from '../network/http-client.js';
 import { SetupError } from '../network/setup-error.js';
 import { Trace, type Party } from '../network/trace.js';
 import { uniqueToken } from '../network/transaction-context.js';
 import { nearest } from '../protocol/text.js';
 import { CaseLog, Halt } from './case-log.js';
+import { DeviceUser } from './device-user.js';
+import { DocumentDesk } from './document-desk.js';
 import { clientsIn } from './phrases.js';
+import { userNameOf } from './roles.js';
 import type { TestCase } from './suite.js';
+import type { Target } from './target.js';
 
 /** What the cases of one run share. */
-export interface RunContext {
-  readonly lab: Lab;
+export interface RunContext extends Pick<Target, 'lab' | 'sockets' | 'partnerPort' | 'network' | 'clientDevice'> {
   readonly tables: Tables;
-  readonly sockets: Sockets;
-  readonly partnerPort?: PartnerPort;
+  readonly http: HttpClient;
+  readonly tokens: Tokens;
+  /** The titles of cases about an option that is not declared. A step inside the server has no such part then. */
+  readonly waived: ReadonlySet<string>;
   readonly signal: AbortSignal;
   /** Of the cases so far, by title. */
   readonly verdicts: ReadonlyMap<string, Verdict>;
+}
+
+/** A client under test keeps its identity, so the user whom it plays gets that identity for the case. */
+function labFor(testCase: TestCase, lab: Lab): Lab {
+  if (lab.underTest !== 'client') return lab;
+  const [own, played] = [lab.cast.user(lab.client.user), lab.cast.user(userNameOf(testCase, testCase.role))];
+  return own && played ? { ...lab, cast: lab.cast.swapping(own, played) } : lab;
 }
 
 /** One case as it runs: the emulated entities, the trace of their traffic, and the judge's view of it. */
@@ -36,11 +50,17 @@ export class Stage {
   readonly emulator: Emulator;
   readonly scene: Scene;
   readonly lab: Lab;
+  readonly device: Party;
+  /** Present if the device is a client. */
+  readonly deviceUser?: DeviceUser;
+  readonly documents: DocumentDesk = new DocumentDesk(this);
   /** Clients whose log-in is left to the scenario. */
   readonly loggedOff = new Set<Party>();
   readonly closingChecks: (() => void)[] = [];
   /** Makes the IDs that this case invents its own. */
   readonly token = uniqueToken().slice(0, 8);
+  /** The access tokens in use, by MCPTT ID. */
+  readonly tokens = new Map<string, string>();
   hasBegun = false;
   isHalted = false;
   private readonly users = new Map<Party, UserProfile>();
@@ -50,12 +70,16 @@ export class Stage {
     readonly testCase: TestCase,
     readonly run: RunContext,
   ) {
-    const { lab, tables } = run;
-    this.lab = lab;
+    const { tables, network, clientDevice } = run;
+    const lab = (this.lab = labFor(testCase, run.lab));
+    this.device = testCase.role;
+    this.deviceUser = clientDevice && new DeviceUser(this, clientDevice);
     this.trace = new Trace(lab.dialect);
-    this.log = new CaseLog(testCase, SERVER);
-    this.emulator = new Emulator({ ...run, trace: this.trace, onFault: (error) => this.fault(error) });
-    const conversation = new Conversation(this.trace.events);
+    this.log = new CaseLog(testCase, this.device);
+    this.emulator = new Emulator({ ...run, lab, trace: this.trace, onFault: (error) => this.fault(error) });
+    network?.server.reprovision(lab.cast);
+    if (network) network.tap = this.trace.tap(SERVER, this.device);
+    const conversation = new Conversation(this.trace.events, clientDevice && this.device);
     this.scene = {
       conversation,
       story: new Story(),
@@ -74,6 +98,29 @@ export class Stage {
     const user = this.users.get(party);
     if (!user) throw new FeatureError(`the cast has no user for ${party}`);
     return user;
+  }
+
+  /** The user of the client under test, if that is who `party` is. */
+  userAt(party: Party): DeviceUser | undefined {
+    return party === this.device ? this.deviceUser : undefined;
+  }
+
+  /** Has a client's user do something. */
+  async act(party: Party, action: Action): Promise<void> {
+    if (party === this.device) await this.deviceUser?.act(action);
+    else perform(this.emulator.client(party), action);
+  }
+
+  async changeHabits(client: Party, habits: Partial<Habits>): Promise<void> {
+    Object.assign(this.emulator.habitsOf(client), habits);
+    if (this.hasBegun && !this.loggedOff.has(client)) await this.userAt(client)?.keepHabits();
+  }
+
+  async tokenOf(user: UserProfile): Promise<string> {
+    const web = user.system === 'primary' ? this.run.network?.web : undefined;
+    const token = await (web ? web.tokenFor(user) : this.run.tokens.of(user));
+    this.tokens.set(user.id, token);
+    return token;
   }
 
   serverOf(client: Party): Party {

@@ -3,6 +3,7 @@ import { FeatureError } from '../flows/feature-error.js';
 import type { Value, ValueType } from '../flows/flow.js';
 import { AREAS } from '../lab/cast.js';
 import { writeCriteria, type Criterion } from '../lab/criteria.js';
+import { forgeryOf } from '../lab/tokens.js';
 import { listWords } from '../protocol/text.js';
 import { Halt } from './case-log.js';
 import { clientsIn, itemsIn } from './phrases.js';
@@ -29,7 +30,10 @@ function usersIn(stage: Stage, text: string): string[] {
 
 export function groupIn(stage: Stage, text: string): string {
   const { cast } = stage.lab;
-  if (/^(temporary group|regroup) \d+$/.test(text)) return cast.uri(`${text.replaceAll(' ', '-')}-${stage.token}`);
+  if (/^(temporary group|regroup) \d+$/.test(text)) {
+    const invented = cast.uri(`${text.replaceAll(' ', '-')}-${stage.token}`);
+    return stage.deviceUser?.groupIds.get(invented) ?? invented;
+  }
   const call = stage.scene.story.named(text);
   if (call && call.group === undefined) {
     stage.log.inconclusive('group ID', `the ID of ${text}`, 'no message has named it');
@@ -105,7 +109,10 @@ export function valueIn(stage: Stage, type: ValueType, text: string): Value {
         text === 'a forged token'
           ? undefined
           : known(clientsIn(text)[0], text, ['the token of client 1', 'a forged token']);
-      return owner === undefined ? 'forged' : stage.userOf(owner).token;
+      const token =
+        stage.tokens.get((owner === undefined ? [...stage.scene.users.values()][0] : stage.userOf(owner))?.id ?? '') ??
+        'its own';
+      return owner === undefined ? forgeryOf(token) : token;
     }
     case 'flag':
     case 'media':

@@ -4,10 +4,11 @@ import { join, resolve } from 'node:path';
 import { AstBuilder, compile, GherkinClassicTokenMatcher, Parser } from '@cucumber/gherkin';
 import { IdGenerator, type GherkinDocument, type Pickle, type Scenario } from '@cucumber/messages';
 import { FeatureError } from '../flows/feature-error.js';
-import type { Binding } from '../flows/flow.js';
+import { SERVER, type Binding } from '../flows/flow.js';
 import { Tables } from '../flows/tables.js';
 import { BINDINGS } from '../lab/capabilities.js';
 import { readTextFile } from '../lab/text-file.js';
+import type { Party } from '../network/trace.js';
 import { FEATURES_FOLDER } from './package-files.js';
 
 export interface CaseStep {
@@ -20,6 +21,8 @@ export interface CaseStep {
 
 export interface TestCase {
   readonly id: string;
+  /** The party that the device plays. */
+  readonly role: Party;
   readonly title: string;
   readonly clause: string;
   readonly service: string;
@@ -85,6 +88,7 @@ function readCase(file: string, source: string, pickle: Pickle, nodes: Nodes): T
   const proofs = steps.flatMap(({ text }) => text.split(', as shown by ')[1] ?? []).join();
   return {
     id: `${slug(clause)}_${slug(pickle.name)}_server`,
+    role: SERVER,
     title: pickle.name,
     clause,
     service: tagValue(tags, 'service') ?? 'other',

@@ -3,7 +3,9 @@ import { AREAS } from '../../lab/cast.js';
 import { infoPart } from '../../protocol/bodies/info.js';
 import { XML_BODIES } from '../../protocol/bodies/kinds.js';
 import { locationPart } from '../../protocol/bodies/location.js';
+import { listPart } from '../../protocol/bodies/resource-list.js';
 import type { AnswerMode } from '../../protocol/bodies/settings.js';
+import { documentPath } from '../../protocol/documents/kinds.js';
 import type { OutgoingPart } from '../../protocol/multipart.js';
 import { listOf, liveCallOf, textOf, type Performers } from './action.js';
 
@@ -29,6 +31,14 @@ export const ACCESS_ACTIONS: Performers = {
   'participant information request': (client, action) => {
     const parts = [infoPart({ requestUri: textOf(action, 'group') })];
     client.subscribe('conference', XML_BODIES.roster.type, parts, action.sessionIdentity);
+  },
+  'document subscription request': (client) => {
+    const { id, token } = client.profile;
+    const parts = [
+      infoPart({ accessToken: token }),
+      listPart([{ uri: documentPath({ kind: 'user profile', subject: id }, client.clientId) }]),
+    ];
+    client.subscribe('xcap-diff', XML_BODIES.diff.type, parts, client.documentsPsi);
   },
   'session refresh request': (client, action) => liveCallOf(client, action).session?.reinvite(),
 };

@@ -1,14 +1,11 @@
 import type { Action } from '../../flows/flow.js';
-import { SetupError } from '../../network/setup-error.js';
+import { NoStimulus } from '../../upper-tester/upper-tester.js';
 import type { ClientCall } from '../client-call.js';
 import type { EmulatedClient } from '../client.js';
 
 /** Starts what the action asks for. Its outcome is in the trace, not in the promise. */
 export type Performer = (client: EmulatedClient, action: Action) => void | Promise<unknown>;
 export type Performers = Readonly<Record<string, Performer>>;
-
-/** The client is in no state to do what a step asks. That says nothing about the device. */
-export class NoStimulus extends SetupError {}
 
 export function textOf({ values }: Action, meaning: string): string | undefined {
   const value = values[meaning];

@@ -82,6 +82,16 @@ export const ACCESS_FLOWS: readonly Flow[] = [
     elements: { requester, location: mustHold(LOCATION) },
   }),
   ...withResponse({
+    name: 'document subscription request',
+    ...UP,
+    clause: 'TS 24.484 6.3.13',
+    carrier: 'SUBSCRIBE to xcap-diff',
+    method: 'SUBSCRIBE',
+    form: 'request',
+    marks: (message) => message.event === 'xcap-diff',
+    elements: { requester, token: mustHold(TOKEN) },
+  }),
+  ...withResponse({
     name: 'participant information request',
     ...UP,
     ...stage3('10.1.3.2'),

@@ -31,7 +31,7 @@ export interface Bodies {
   readonly defects: readonly Defect[];
 }
 
-function readRoot(part: BodyPart, kind: XmlBodyKind, defects: Defect[]): XmlElement | undefined {
+export function readRoot(part: Omit<BodyPart, 'type'>, kind: XmlBodyKind, defects: Defect[]): XmlElement | undefined {
   const { root, defects: xmlDefects } = readXml(part.content, part.offset);
   defects.push(...xmlDefects);
   if (!root || (root.name === kind.root && root.namespace === kind.namespace)) return root;

@@ -22,6 +22,9 @@ const WRAPPERS = new Map([
   ['wrapped-string', 'mcpttString'],
   ['wrapped-boolean', 'mcpttBoolean'],
 ]);
+/** What a defect expects where a value is encrypted. */
+export const CLEAR_TEXT = 'clear text';
+
 const WRAPPER_NAMES = [...WRAPPERS.values()];
 const PARAMS_ORDER: readonly string[] = Object.values(PARAMS_FIELDS).map(({ name }) => name);
 
@@ -67,7 +70,7 @@ function readText(node: XmlElement, field: InfoField, defects: Defect[]): string
   }
   const protection = node.attributes.get('type') ?? 'Normal';
   if (protection === 'Encrypted') {
-    defects.push({ ...defectAt(node, 'clear text', 'an encrypted value'), clause: 'tester limit', overLimit: true });
+    defects.push({ ...defectAt(node, CLEAR_TEXT, 'an encrypted value'), clause: 'tester limit', overLimit: true });
     return undefined;
   }
   if (protection !== 'Normal') defects.push(defectAt(node, 'type Normal or Encrypted', protection));

@@ -21,6 +21,7 @@ const REASONS = new Map<number, string>([
   [403, 'Forbidden'],
   [404, 'Not Found'],
   [405, 'Method Not Allowed'],
+  [407, 'Proxy Authentication Required'],
   [408, 'Request Timeout'],
   [412, 'Conditional Request Failed'],
   [415, 'Unsupported Media Type'],

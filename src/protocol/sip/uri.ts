@@ -40,7 +40,7 @@ export function formatHostPort({ host, port }: HostPort): string {
   return (host.includes(':') ? `[${host}]` : host) + (port === undefined ? '' : `:${port}`);
 }
 
-function percentDecode(text: string): string {
+export function percentDecode(text: string): string {
   try {
     return decodeURIComponent(text);
   } catch {

@@ -121,3 +121,11 @@ const BOOLEANS = new Map([
 export function parseXmlBoolean(text: string | undefined): boolean | undefined {
   return BOOLEANS.get(text ?? '');
 }
+
+/** Of an xs:duration without years and months. */
+export function durationSeconds(text: string): number {
+  const [, ...amounts] = /^P(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?)?$/.exec(text) ?? [];
+  return amounts.length === 0
+    ? NaN
+    : [86_400, 3600, 60, 1].reduce((sum, unit, index) => sum + unit * Number(amounts[index] ?? 0), 0);
+}

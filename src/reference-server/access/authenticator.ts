@@ -3,11 +3,17 @@ import type { ServerTransaction } from '../../network/server-transaction.js';
 import type { Timers } from '../../network/timers.js';
 import { uniqueToken } from '../../network/transaction-context.js';
 import { parseDigest, verifyDigest, type Credentials } from '../../protocol/sip/digest.js';
+import { SipMessage } from '../../protocol/sip/message.js';
 import { quote } from '../../protocol/sip/syntax.js';
 
 const NONCE_LIFETIME_MS = 300_000;
 
-/** Digest as a registrar (RFC 3261 22.4). A nonce is signed, so that a challenge costs no memory. */
+const AS_REGISTRAR = { status: 401, challenge: 'WWW-Authenticate', proof: 'authorization' };
+const AS_PROXY = { status: 407, challenge: 'Proxy-Authenticate', proof: 'proxy-authorization' };
+
+const mannerFor = ({ method }: SipMessage): typeof AS_PROXY => (method === 'REGISTER' ? AS_REGISTRAR : AS_PROXY);
+
+/** Digest (RFC 3261 22.4). A nonce is signed, so that a challenge costs no memory. */
 export class Authenticator {
   private readonly key = randomBytes(32);
   private readonly spent = new Set<string>();
@@ -21,7 +27,7 @@ export class Authenticator {
   admit(transaction: ServerTransaction, { username, password }: Credentials): boolean {
     const { request } = transaction;
     const proof = request
-      .headers('authorization')
+      .headers(mannerFor(request).proof)
       .map((value) => parseDigest(value))
       .find((params) => params?.get('realm') === this.realm && params.get('response'));
     if (!proof) return this.challenge(transaction, '');
@@ -49,7 +55,8 @@ export class Authenticator {
   private challenge(transaction: ServerTransaction, extra: string): false {
     const nonce = this.sign(`${Date.now()}.${uniqueToken()}`);
     const value = `Digest realm=${quote(this.realm)}, nonce="${nonce}", algorithm=MD5, qop="auth"${extra}`;
-    transaction.respond(401, { headers: [['WWW-Authenticate', value]] });
+    const { status, challenge } = mannerFor(transaction.request);
+    transaction.respond(status, { headers: [[challenge, value]] });
     return false;
   }
 }

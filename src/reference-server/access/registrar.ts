@@ -1,18 +1,20 @@
 // Registration (RFC 3261 10.3), and service authorisation by REGISTER (TS 24.379 7.2.1).
-import { domainOf } from '../../lab/lab.js';
 import { hopOfUri } from '../../network/address.js';
 import type { Path } from '../../network/outgoing-request.js';
 import type { ServerTransaction } from '../../network/server-transaction.js';
 import { bodiesOf } from '../../protocol/bodies/bodies.js';
+import type { McpttInfo } from '../../protocol/bodies/info-fields.js';
 import { hasFeatureTags } from '../../protocol/mcptt.js';
 import { refuseUnless } from '../../protocol/refusals.js';
 import { repeatHeader } from '../../protocol/sip/build.js';
-import type { NameAddress } from '../../protocol/sip/fields.js';
+import { SipMessage } from '../../protocol/sip/message.js';
 import { parseUnsigned } from '../../protocol/sip/syntax.js';
 import type { ServerContext } from '../context.js';
 import { Authenticator } from './authenticator.js';
-import type { ServedUser } from './served-user.js';
+import { flowOf, isTrusted } from './senders.js';
+import type { Registration, ServedUser } from './served-user.js';
 import { verifyToken } from './service-settings.js';
+import { enclosedRegister, isThirdParty, throughCore } from './third-party-registration.js';
 
 const DEFAULT_EXPIRY_SECONDS = 3600;
 
@@ -26,46 +28,64 @@ function pathTo({ request, replyHop, source }: ServerTransaction, contact: strin
 }
 
 export class Registrar {
-  private readonly authenticator: Authenticator;
+  constructor(
+    private readonly context: ServerContext,
+    private readonly authenticator: Authenticator,
+  ) {}
 
-  constructor(private readonly context: ServerContext) {
-    this.authenticator = new Authenticator(domainOf(context.psi), context.endpoint.context.timers);
-  }
-
-  receive(transaction: ServerTransaction): void {
+  async receive(transaction: ServerTransaction): Promise<void> {
+    const { context } = this;
     const { request } = transaction;
-    const user = this.context.users.withPublicId(request.to?.uri);
-    refuseUnless(user, { status: 403 });
-    if (this.context.service.usesDigest && !this.authenticator.admit(transaction, user.profile)) return;
+    const user = context.users.withPublicId(request.to?.uri);
+    const isFromCore = isThirdParty(context, transaction);
+    refuseUnless(user && (!isFromCore || isTrusted(context, transaction)), { status: 403 });
+    if (!isFromCore && context.service.usesDigest && !this.authenticator.admit(transaction, user.profile)) return;
 
     const { contact } = request;
     const seconds = parseUnsigned(contact?.params.get('expires')) ?? request.expiresSeconds ?? DEFAULT_EXPIRY_SECONDS;
-    const isCurrent = request.header('contact') === '*' || contact?.uri === user.destination?.uri;
+    const isCurrent = isFromCore || request.header('contact') === '*' || contact?.uri === user.destination?.uri;
     if (seconds === 0 && isCurrent) user.deregister();
-    else if (seconds > 0 && contact) this.bind(transaction, user, contact, seconds);
+    else if (seconds > 0 && contact) {
+      const { publicId } = user.profile;
+      const binding = isFromCore
+        ? { destination: throughCore(transaction, publicId) }
+        : {
+            destination: { ...pathTo(transaction, contact.uri), uri: contact.uri, to: publicId },
+            source: { host: transaction.source.host, flow: flowOf(transaction) },
+          };
+      await this.bind(user, binding, isFromCore ? enclosedRegister(request) : request, seconds);
+    }
 
     const { registration } = user;
     const remaining = registration && Math.ceil((registration.expiresAtMs - Date.now()) / 1000);
     transaction.respond(200, {
       headers: [
-        ['Contact', registration && `<${registration.destination.uri}>;expires=${remaining}`],
+        ['Contact', registration && `<${(isFromCore ? contact : registration.destination)?.uri}>;expires=${remaining}`],
         ...repeatHeader('Path', request.headers('path')),
       ],
     });
   }
 
-  private bind(transaction: ServerTransaction, user: ServedUser, contact: NameAddress, seconds: number): void {
-    const { accessToken, clientId } = bodiesOf(transaction.request).info;
-    if (accessToken !== undefined) verifyToken(user, accessToken);
+  /** `own` is the REGISTER as the user sent it, if that is known. */
+  private async bind(
+    user: ServedUser,
+    binding: Pick<Registration, 'destination' | 'source'>,
+    own: SipMessage | undefined,
+    seconds: number,
+  ): Promise<void> {
+    const { context } = this;
+    const { accessToken, clientId } = own ? bodiesOf(own).info : ({} as McpttInfo);
+    if (accessToken !== undefined) await verifyToken(context, user, accessToken);
     // 7.2.1AA: registering again without the feature tags is a log-off.
-    if (contact.uri !== user.destination?.uri || !hasFeatureTags(contact.params)) user.logOff();
+    const wantsService = !own?.contact || hasFeatureTags(own.contact.params);
+    if (binding.destination.uri !== user.destination?.uri || !wantsService) user.logOff();
     user.registration?.expiry.cancel();
     user.registration = {
-      destination: { ...pathTo(transaction, contact.uri), uri: contact.uri, to: user.profile.publicId },
-      sourceHost: transaction.source.host,
+      ...binding,
       expiresAtMs: Date.now() + seconds * 1000,
-      expiry: this.context.endpoint.context.timers.after(seconds * 1000, () => user.deregister()),
+      expiry: context.endpoint.context.timers.after(seconds * 1000, () => user.deregister()),
     };
     if (accessToken !== undefined) user.authorise(clientId);
+    else if (wantsService && !context.service.needsToken) user.authorise(clientId).answerMode ??= 'automatic';
   }
 }

@@ -10,7 +10,8 @@ import type { Destination } from '../signalling.js';
 
 export interface Registration {
   readonly destination: Destination;
-  readonly sourceHost: string;
+  /** Absent if an IMS core made the registration, and so vouches for the user's requests. */
+  readonly source?: { readonly host: string; readonly flow: string };
   readonly expiresAtMs: number;
   readonly expiry: Timer;
 }
@@ -35,9 +36,11 @@ export interface Service {
 export class ServedUser {
   registration?: Registration;
   service?: Service;
+  /** Floor queueing is not negotiated with this user. */
+  isBarredFromQueues = false;
 
   constructor(
-    readonly profile: UserProfile,
+    public profile: UserProfile,
     private readonly onLogOff: (user: ServedUser) => void,
   ) {}
 
@@ -84,6 +87,16 @@ export class ServedUser {
     this.service ??= { presence };
     this.service.clientId = clientId;
     return this.service;
+  }
+
+  /** Drops its affiliations, aliases and location, and tells its subscribers. */
+  forgetPublications(): void {
+    if (!this.service) return;
+    this.service.location = undefined;
+    for (const publication of Object.values(this.service.presence).filter(({ ids }) => ids.length > 0)) {
+      publication.ids = [];
+      for (const watcher of publication.watchers) watcher.notify();
+    }
   }
 
   logOff(): void {

@@ -3,22 +3,29 @@ import type { ServerTransaction } from '../../network/server-transaction.js';
 import { bodiesOf } from '../../protocol/bodies/bodies.js';
 import { NO_EXPIRY_SECONDS } from '../../protocol/mcptt.js';
 import { REFUSALS, refuseUnless } from '../../protocol/refusals.js';
+import { sameIdentity } from '../../protocol/sip/uri.js';
 import type { ServerContext } from '../context.js';
 import type { ServedUser } from './served-user.js';
 
 /** A user has one publication of each kind, so the kind serves as its entity tag (RFC 3903 4.1). */
 const ENTITY_TAG = 'settings';
 
-export function verifyToken(user: ServedUser | undefined, token: string): asserts user is ServedUser {
-  refuseUnless(user?.profile.token === token, REFUSALS.authorisationFailed);
+export async function verifyToken(
+  { checkToken }: ServerContext,
+  user: ServedUser | undefined,
+  token: string,
+): Promise<ServedUser> {
+  refuseUnless(user && sameIdentity(await checkToken(token, 'service'), user.id), REFUSALS.authorisationFailed);
+  return user;
 }
 
-export function publishSettings({ users, endpoint }: ServerContext, transaction: ServerTransaction): void {
+export async function publishSettings(context: ServerContext, transaction: ServerTransaction): Promise<void> {
+  const { users, endpoint } = context;
   const { request } = transaction;
   const { info, settings } = bodiesOf(request);
   if (info.accessToken !== undefined) {
-    const applicant = users.registeredSender(transaction);
-    verifyToken(applicant, info.accessToken);
+    const applicant = await verifyToken(context, users.registeredSender(transaction), info.accessToken);
+    refuseUnless(applicant.registration, REFUSALS.authorisationFailed);
     applicant.authorise(info.clientId);
   }
   const user = users.authorisedSender(transaction);

@@ -1,6 +1,5 @@
 import type { UserProfile } from '../../lab/cast.js';
 import type { ServerTransaction } from '../../network/server-transaction.js';
-import { claimedIdentities } from '../../protocol/mcptt.js';
 import { REFUSALS, refuseUnless } from '../../protocol/refusals.js';
 import { identityKey } from '../../protocol/sip/uri.js';
 import { ServedUser } from './served-user.js';
@@ -9,6 +8,7 @@ export class Users {
   readonly all: readonly ServedUser[];
   private readonly byId: ReadonlyMap<string, ServedUser>;
   private readonly byPublicId: ReadonlyMap<string, ServedUser>;
+  private readonly senders = new WeakMap<ServerTransaction, ServedUser>();
 
   constructor(profiles: readonly UserProfile[], onLogOff: (user: ServedUser) => void) {
     this.all = profiles.map((profile) => new ServedUser(profile, onLogOff));
@@ -28,11 +28,13 @@ export class Users {
     return this.all.filter((user) => user.isAffiliatedTo(group));
   }
 
-  /** The user whom a request names as its sender, if it comes from the host that the user registered from. */
-  registeredSender({ request, source }: ServerTransaction): ServedUser | undefined {
-    return claimedIdentities(request)
-      .map((identity) => this.withPublicId(identity))
-      .find((user) => user?.registration?.sourceHost === source.host);
+  noteSender(transaction: ServerTransaction, user: ServedUser): void {
+    this.senders.set(transaction, user);
+  }
+
+  /** The user whom a request has been shown to come from. */
+  registeredSender(transaction: ServerTransaction): ServedUser | undefined {
+    return this.senders.get(transaction);
   }
 
   authorisedSender(transaction: ServerTransaction): ServedUser {

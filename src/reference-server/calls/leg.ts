@@ -48,6 +48,7 @@ export class Leg implements SessionUser {
       id: user?.id ?? '',
       isRelay: !user,
       mayTalk: !call.info.broadcast || (user !== undefined && user === call.caller),
+      mayQueue: !user?.isBarredFromQueues,
       userPriority: user?.profile.floorPriority ?? HIGHEST_PRIORITY,
       signallingHost: hop.host,
       codec: call.codec,

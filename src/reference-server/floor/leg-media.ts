@@ -12,6 +12,7 @@ export interface LegMediaOptions extends Pick<FloorMember, 'id' | 'isRelay' | 'm
   readonly signallingHost: string;
   readonly codec?: Codec;
   readonly userPriority: number;
+  readonly mayQueue: boolean;
   /** Only the INVITE that starts a call can hold an implicit floor request (TS 24.380 14.3.5). */
   readonly startsCall: boolean;
   /** Tells another server that the caller has asked for the floor. */
@@ -42,7 +43,7 @@ export class LegMedia implements FloorMember {
   }
 
   get queues(): boolean {
-    return this.session.remote?.floor?.params.has('mc_queueing') === true;
+    return this.options.mayQueue && this.session.remote?.floor?.params.has('mc_queueing') === true;
   }
 
   get highestPriority(): number {
@@ -72,9 +73,8 @@ export class LegMedia implements FloorMember {
   }
 
   private offer(): FloorParams {
-    const params = new Map<string, string>()
-      .set('mc_queueing', '')
-      .set('mc_priority', String(this.options.userPriority));
+    const params = new Map<string, string>(this.options.mayQueue ? [['mc_queueing', '']] : []);
+    params.set('mc_priority', String(this.options.userPriority));
     return this.options.passesOnRequest && !this.floor ? params.set('mc_implicit_request', '') : params;
   }
 

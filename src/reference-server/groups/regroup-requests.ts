@@ -3,7 +3,8 @@ import { GROUP_MANAGER } from '../../lab/cast-parts.js';
 import type { ServerTransaction } from '../../network/server-transaction.js';
 import { bodiesOf } from '../../protocol/bodies/bodies.js';
 import type { RegroupBody } from '../../protocol/bodies/regroup.js';
-import { Refused, refusalIn, REFUSALS, refuseUnless } from '../../protocol/refusals.js';
+import { refusalIn, REFUSALS, Refused, refuseUnless } from '../../protocol/refusals.js';
+import { sameIdentity } from '../../protocol/sip/uri.js';
 import type { ServedUser } from '../access/served-user.js';
 import type { ServerContext } from '../context.js';
 import { isFromPeer } from '../signalling.js';
@@ -51,9 +52,15 @@ export async function receiveRegroupRequest(
 }
 
 /** In the extension binding: the group management server says which groups it has regrouped, in all. */
-export function noteRegroupNotification({ cast, regroups }: ServerContext, transaction: ServerTransaction): void {
-  const { accessToken, groupList = [] } = bodiesOf(transaction.request).info;
-  refuseUnless(accessToken === cast.user(GROUP_MANAGER)?.token, REFUSALS.authorisationFailed);
+export async function noteRegroupNotification(
+  { cast, regroups, checkToken }: ServerContext,
+  transaction: ServerTransaction,
+): Promise<void> {
+  const { accessToken = '', groupList = [] } = bodiesOf(transaction.request).info;
+  refuseUnless(
+    sameIdentity(await checkToken(accessToken, 'groups'), cast.user(GROUP_MANAGER)?.id),
+    REFUSALS.authorisationFailed,
+  );
   regroups.regroupedElsewhere = groupList;
   transaction.respond(200);
 }

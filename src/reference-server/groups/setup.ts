@@ -41,7 +41,10 @@ function requireRights(
   { template, groups = [] }: Omit<RegroupPlan, 'id'>,
 ): void {
   if (!isRegroupCall(info)) return refuseUnless(caller.may('regroup'), REFUSALS.mayNotRegroup);
-  refuseUnless(caller.may('regroup-call') && !template?.preconfigured?.isReserved, REFUSALS.mayNotRegroup);
+  refuseUnless(
+    caller.may('regroup-call') && caller.profile.templates.includes(template?.name ?? ''),
+    REFUSALS.mayNotRegroup,
+  );
   // TS 23.379 10.6.2.9.2.1 NOTE 2
   refuseUnless(
     groups.some((id) => context.cast.groupWithId(id)?.members.includes(caller.profile)),

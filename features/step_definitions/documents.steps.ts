@@ -1,0 +1,40 @@
+// Configuration and group documents.
+import type { Right } from '../../src/lab/rights.js';
+import { step } from '../../src/runner/define-step.js';
+import {
+  expectDocument,
+  expectProfileTable,
+  expectRefusal,
+  expectRights,
+  fetchDocument,
+} from '../../src/runner/document-steps.js';
+import { attemptChange, changeRight, expectProfileNews, followProfile } from '../../src/runner/profile-change-steps.js';
+import type { Rows } from '../../src/runner/step-details.js';
+
+// The rows were read when the features were loaded.
+step(
+  'provisioning',
+  'table {word} of the user profile has these rows',
+  (stage, table: string, _rows: Rows) => void stage.scene.tables.profileTable(table),
+);
+
+step('on-wire', '{reader} fetches {document}', fetchDocument);
+step('on-wire', 'the server returns the document', expectDocument);
+step('on-wire', 'the server refuses that with {int}', expectRefusal);
+step('on-wire', 'the profile has what was provisioned in each row of table {word}', expectProfileTable);
+step('on-wire', 'the profile has the rights that the cast gives its user', expectRights);
+
+step('on-wire', 'the administrator gives {client} the right to {right}', (stage, client: string, right: Right) =>
+  changeRight(stage, client, right, true),
+);
+step('on-wire', 'the administrator takes from {client} the right to {right}', (stage, client: string, right: Right) =>
+  changeRight(stage, client, right, false),
+);
+step(
+  'on-wire',
+  '{client} tries to take from {client} the right to {right}',
+  async (stage, writer: string, client: string, right: Right) =>
+    void (await attemptChange(stage, writer, client, right, false)),
+);
+step('on-wire', '{client} follows its user profile', followProfile);
+step('on-wire', 'the server tells {client} that its user profile has changed', expectProfileNews);

@@ -1,0 +1,75 @@
+// A user profile against a table of TS 23.379 A.3 and against what was provisioned, row by row.
+import type { Binding } from '../flows/flow.js';
+import type { Entity, ProfileTableRow } from '../flows/profile-tables.js';
+import { excerpt } from '../protocol/defect.js';
+import type { PlacedRow } from '../protocol/documents/profile-rows.js';
+import { valuesOfRow, type ProfileValues } from '../protocol/documents/profile.js';
+import { identityKey } from '../protocol/sip/uri.js';
+import { durationSeconds } from '../protocol/xml/read.js';
+import type { ElementResult, Finding } from './results.js';
+
+export interface ProfileCheck {
+  readonly table: string;
+  readonly rows: readonly ProfileTableRow[];
+  /** Whose column says which rows have to be there. */
+  readonly reader: Entity;
+  readonly binding: Binding;
+  readonly provisioned: ProfileValues;
+}
+
+function comparable({ type }: PlacedRow, values: readonly string[]): string {
+  const spelt = values.map((text) =>
+    ['user', 'group', 'alias'].includes(type)
+      ? identityKey(text)
+      : type === 'hex'
+        ? text.toLowerCase()
+        : type === 'duration'
+          ? String(durationSeconds(text))
+          : text,
+  );
+  return [...new Set(spelt)].sort().join('\n');
+}
+
+function checkRow(
+  { title, key, place, status, neededBy }: ProfileTableRow,
+  served: ProfileValues,
+  check: ProfileCheck,
+): ElementResult {
+  const about = { title, meaning: key, status, brokenConditions: [] };
+  const unchecked = { ...about, carriage: 'not-encoded', expected: '', result: 'not-checked' } as const;
+  if (place.type === 'heading') return { ...unchecked, where: 'a heading, with no value of its own' };
+  if (place.isExtension && check.binding === 'standard')
+    return { ...unchecked, where: 'not encoded in the standard binding' };
+  const [wanted, found] = [valuesOfRow(check.provisioned, place.key), valuesOfRow(served, place.key)];
+  // An absent permission is a refused one.
+  const isImplied = place.type === 'boolean' && !wanted.includes('true');
+  const mayLack = status === 'O' && (wanted.length === 0 || isImplied || !neededBy.includes(check.reader));
+  const isRight =
+    found.length === 0 ? mayLack : wanted.length === 0 || comparable(place, found) === comparable(place, wanted);
+  return {
+    ...about,
+    carriage: 'on-wire',
+    where: place.where.replaceAll('x:', 'ext:'),
+    expected: `${wanted.join(', ') || 'any value'}${mayLack ? ', or absent' : ''}`,
+    actual: found.length === 0 ? undefined : excerpt(found.join(', ')) || 'empty',
+    result: isRight ? 'ok' : place.isWeak && status === 'O' ? 'warning' : 'mismatch',
+  };
+}
+
+export function checkProfile(
+  served: ProfileValues,
+  check: ProfileCheck,
+): { elements: ElementResult[]; findings: Finding[] } {
+  const elements = check.rows.map((row) => checkRow(row, served, check));
+  const findings = elements
+    .filter(({ result }) => result === 'mismatch' || result === 'warning')
+    .map(({ title, meaning, result, expected, actual, where }): Finding => ({
+      severity: result === 'mismatch' ? 'failure' : 'warning',
+      clause: check.table,
+      element: `${title.replace(/^>+ /, '')} (${meaning})`,
+      expected,
+      actual: actual ?? `absent from ${where}`,
+      basis: result === 'warning' ? 'the place of this row is known from one source only' : undefined,
+    }));
+  return { elements, findings };
+}

@@ -1,0 +1,36 @@
+import { randomBytes } from 'node:crypto';
+import { HttpClient } from '../network/http-client.js';
+import { logIn, type AccessToken } from '../network/openid-login.js';
+import type { UserProfile } from './cast.js';
+import { systemUnderTest, type Lab } from './lab.js';
+
+/** A token is fetched again once it might run out during a case. */
+const RENEWAL_MARGIN_MS = 60_000;
+
+/** The access tokens of the cast: given in the lab file, or got by logging in. */
+export class Tokens {
+  private readonly fetched = new Map<string, AccessToken>();
+
+  constructor(
+    private readonly lab: Lab,
+    private readonly http: HttpClient,
+  ) {}
+
+  async of(user: UserProfile): Promise<string> {
+    const { identity } = this.lab;
+    if (!identity || user.hasGivenToken || user.system !== systemUnderTest(this.lab)) return user.token;
+    const known = this.fetched.get(user.id);
+    if (known && known.expiresAtMs > Date.now() + RENEWAL_MARGIN_MS) return known.token;
+    const fresh = await logIn(this.http, identity, user);
+    this.fetched.set(user.id, fresh);
+    return fresh.token;
+  }
+}
+
+/** A real token with another signature, so that only a server that verifies it can tell. */
+export function forgeryOf(token: string): string {
+  const [header, claims, signature] = token.split('.');
+  return signature
+    ? [header, claims, randomBytes(Buffer.from(signature, 'base64url').length).toString('base64url')].join('.')
+    : 'forged';
+}

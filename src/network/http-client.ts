@@ -1,0 +1,106 @@
+// Every HTTP request that we make: identity management, XCAP and the upper tester. It follows no redirect.
+import { lookup } from 'node:dns/promises';
+import { STATUS_CODES } from 'node:http';
+import { Agent, request } from 'undici';
+import { LIMITS } from '../protocol/limits.js';
+import type { Packet, Tap } from './packet.js';
+import { connectionCause, SetupError } from './setup-error.js';
+import type { TlsSettings } from './tls-settings.js';
+
+export interface HttpRequest {
+  readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  readonly url: string;
+  readonly headers?: Readonly<Record<string, string | undefined>>;
+  readonly body?: string | Buffer;
+}
+
+export interface HttpResponse {
+  readonly status: number;
+  /** By their names in lower case. */
+  readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+  readonly body: Buffer;
+}
+
+const FIRST_EPHEMERAL_PORT = 49152;
+
+export function headerOf({ headers }: HttpResponse, name: string): string | undefined {
+  return [headers[name]].flat()[0];
+}
+
+/** Undefined unless the body is a JSON object. */
+export function jsonOf({ body }: HttpResponse): Record<string, unknown> | undefined {
+  try {
+    const parsed: unknown = JSON.parse(body.toString());
+    return typeof parsed === 'object' && parsed !== null ? (parsed as Record<string, unknown>) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function asText(startLine: string, headers: HttpResponse['headers'], body: string | Buffer = ''): Buffer {
+  const fields = Object.entries({
+    ...headers,
+    'transfer-encoding': undefined,
+    'content-length': String(Buffer.byteLength(body)),
+  });
+  const lines = fields.flatMap(([name, values]) => [values ?? []].flat().map((value) => `${name}: ${value}\r\n`));
+  return Buffer.concat([Buffer.from(`${startLine}\r\n${lines.join('')}\r\n`, 'latin1'), Buffer.from(body)]);
+}
+
+export class HttpClient {
+  private readonly agent: Agent;
+  private exchanges = 0;
+
+  constructor(
+    tls: TlsSettings,
+    private readonly limitMs: number,
+  ) {
+    this.agent = new Agent({ connect: { ...tls }, maxResponseSize: LIMITS.messageBytes });
+  }
+
+  /** `tap` gets the exchange as HTTP/1.1 text, written again from its parts. Throws a SetupError if no response comes. */
+  async send({ method, url, headers = {}, body }: HttpRequest, tap?: Tap): Promise<HttpResponse> {
+    const { origin, host, pathname, search } = new URL(url);
+    try {
+      const record = tap && (await this.recorder(url, tap));
+      record?.('out', asText(`${method} ${pathname}${search} HTTP/1.1`, { host, ...headers }, body));
+      const reply = await request(url, {
+        method,
+        headers,
+        body,
+        dispatcher: this.agent,
+        signal: AbortSignal.timeout(this.limitMs),
+      });
+      const response = {
+        status: reply.statusCode,
+        headers: reply.headers,
+        body: Buffer.from(await reply.body.arrayBuffer()),
+      };
+      record?.(
+        'in',
+        asText(`HTTP/1.1 ${response.status} ${STATUS_CODES[response.status] ?? ''}`, response.headers, response.body),
+      );
+      return response;
+    } catch (error) {
+      const isLate = (error as Error).name === 'TimeoutError';
+      throw new SetupError(
+        `no answer from ${origin}: ${isLate ? `none came within ${this.limitMs} ms` : connectionCause(error as Error)}`,
+      );
+    }
+  }
+
+  close(): Promise<void> {
+    return this.agent.destroy();
+  }
+
+  private async recorder(url: string, tap: Tap): Promise<(direction: Packet['direction'], bytes: Buffer) => void> {
+    const { hostname, port, protocol } = new URL(url);
+    const { address: host, family } = await lookup(hostname.replace(/^\[|\]$/g, ''));
+    const remote = { host, port: Number(port || (protocol === 'https:' ? 443 : 80)) };
+    const local = {
+      host: family === 6 ? '::1' : '127.0.0.1',
+      port: FIRST_EPHEMERAL_PORT + (this.exchanges++ % 10_000),
+    };
+    return (direction, bytes) => tap({ protocol: 'http', direction, transport: 'tcp', local, remote, bytes });
+  }
+}

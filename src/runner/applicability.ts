@@ -1,0 +1,46 @@
+// Why a lab file rules a case out.
+import { OPTIONS, SERVICES, type DeviceOption } from '../lab/capabilities.js';
+import type { Lab } from '../lab/lab.js';
+import type { TestCase } from './suite.js';
+
+/** How a scenario shows that it needs an option: by a row that asks for an element, or by a step's words. */
+const SIGNS: Readonly<Partial<Record<DeviceOption, { readonly row?: RegExp; readonly words?: RegExp }>>> = {
+  'functional-alias': { row: /^alias(es)?$/, words: / the alias \w+$/ },
+  broadcast: { row: /^broadcast$/ },
+  emergency: { row: /^emergency$/, words: / emergency alert/ },
+  'imminent-peril': { row: /^imminent peril$/ },
+  criteria: { row: /^criteria$/ },
+  location: { row: /^location$/, words: / in area \w+$/ },
+  priority: { row: /^priority$/ },
+  'end-to-end-security': { row: /^end-to-end security$/ },
+  'implicit-floor-request': { row: /^floor request$/ },
+  'floor-queueing': { words: / floor queueing$/ },
+  'floor-acknowledgement': { words: / asks for an acknowledgement$/ },
+  'participant-information': { words: / follows the participants | participant information request / },
+  'document-changes': { words: /the administrator (takes|gives) / },
+};
+
+function needs({ tags, steps }: TestCase, option: DeviceOption): boolean {
+  const { row, words } = SIGNS[option] ?? {};
+  const asks = ([key = '', value, ...more]: readonly string[]): boolean =>
+    more.length === 0 && value !== 'absent' && value !== 'omitted' && row?.test(key.toLowerCase()) === true;
+  return (
+    tags.includes(`@option:${option}`) || steps.some(({ text, rows }) => words?.test(text) === true || rows.some(asks))
+  );
+}
+
+export function undeclaredOption(testCase: TestCase, { capabilities }: Lab): DeviceOption | undefined {
+  return OPTIONS.find((each) => !capabilities.options.includes(each) && needs(testCase, each));
+}
+
+export function exclusionOf(testCase: TestCase, lab: Lab): string | undefined {
+  const { capabilities, partner, documents } = lab;
+  const { binding, service, tags } = testCase;
+  if (!capabilities.bindings.includes(binding)) return `capabilities.bindings does not list ${binding}`;
+  if (tags.includes('@partner') && !partner) return 'the lab file has no partner';
+  if (SERVICES.some((each) => each === service && !capabilities.services.includes(each)))
+    return `capabilities.services does not list ${service}`;
+  if (service === 'configuration' && !documents) return 'the lab file has no documents';
+  const option = undeclaredOption(testCase, lab);
+  return option && `capabilities.options does not list ${option}`;
+}

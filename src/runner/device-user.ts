@@ -1,0 +1,118 @@
+// The user of a client under test, in one case. It has the habits of the emulated client that the device stands for.
+import { ClientDevice } from '../emulator/client-device.js';
+import type { Habits } from '../emulator/client.js';
+import { userActionFor } from '../emulator/user-actions.js';
+import { Exchange, type Sighting } from '../flows/conversation.js';
+import type { Action, Value } from '../flows/flow.js';
+import { noteRequest, type Expectation } from '../judge/expectation.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { isUri } from '../protocol/sip/uri.js';
+import { NoStimulus } from '../upper-tester/upper-tester.js';
+import { Stage } from './stage.js';
+
+/** What a client may add to a request unasked. */
+const FREE_CHOICES = ['floor request', 'location', 'priority'];
+
+const MODES = { accept: 'automatic', decline: 'manual', ring: 'manual', ignore: 'silent' } as const;
+
+export class DeviceUser {
+  /** The calls that it has taken, or that were to be answered without it. */
+  readonly accepted = new Set<Exchange>();
+  /** From each ID that the tester made up for a regroup to the one that is in use. */
+  readonly groupIds = new Map<string, string>();
+  private readonly decided = new Set<Exchange>();
+
+  constructor(
+    private readonly stage: Stage,
+    readonly device: ClientDevice,
+  ) {}
+
+  private get habits(): Habits {
+    return this.stage.emulator.habitsOf(this.stage.device);
+  }
+
+  async begin(): Promise<void> {
+    const { device, stage } = this;
+    device.user.isBarredFromQueues = !this.habits.queues;
+    if (stage.loggedOff.has(stage.device)) return device.logOff();
+    await device.logIn(stage.lab.timeouts.responseMs);
+    await this.keepHabits();
+  }
+
+  /** With no upper tester, a device is taken as it is, as long as it only has to accept calls. */
+  async keepHabits(): Promise<void> {
+    const { answering, answerAlias, picksUpByHand } = this.habits;
+    if (!this.device.tester && answering === 'accept' && !answerAlias) return;
+    await this.device.answerAs({
+      mode: answering === 'accept' && picksUpByHand ? 'manual' : MODES[answering],
+      alias: answerAlias,
+    });
+  }
+
+  async act(action: Action): Promise<void> {
+    const wish = userActionFor(action);
+    if (wish) await this.device.perform(wish);
+  }
+
+  /** For a step in which the device answers a call or declines it. */
+  async decide(invite: Exchange, action: Action): Promise<void> {
+    if (invite.final || this.decided.has(invite)) return;
+    this.decided.add(invite);
+    if (action.values.result !== 'failure') this.accepted.add(invite);
+    // Somebody may yet pick it up.
+    if (!this.device.tester && (await this.stage.until(() => invite.final))) return;
+    await this.act(action);
+  }
+
+  /** What its user does about a call that has just come, where no step says. */
+  async meet({ exchange: invite, message }: Sighting, { flow, call }: Expectation): Promise<void> {
+    const { answering, answerAlias, picksUpByHand } = this.habits;
+    const isManual =
+      bodiesOf(message).info.sessionType === 'private' &&
+      (picksUpByHand || /^manual/i.test(message.header('answer-mode') ?? ''));
+    if (answering === 'ring' || answering === 'ignore' || (answering === 'accept' && isManual)) return;
+    if (answering === 'accept') this.accepted.add(invite);
+    const isRinging = (): boolean => invite.provisionals.some((each) => each.message.status > 100);
+    await this.stage.until(() => invite.final ?? (isRinging() || undefined));
+    // It may ring first and then answer by itself. One that stays silent has no user to blame.
+    if (answering === 'accept' && isRinging())
+      await this.stage.until(() => invite.final, this.stage.lab.timeouts.quietMs);
+    if (!isRinging() && !this.device.tester) return void this.decided.add(invite);
+    const values = { result: answering === 'accept' ? 'success' : 'failure', alias: answerAlias };
+    await this.decide(invite, {
+      flow: flow.name.replace(/request$/, 'response'),
+      values,
+      omitted: [],
+      callId: message.callId,
+      group: call?.group,
+    });
+  }
+
+  /** The step's request as the client has chosen to make it: with its own ID for a new regroup, and its own extras. */
+  adopt(expectation: Expectation, sighting: Sighting): Expectation {
+    const { flow, call, absent } = expectation;
+    const { scene, token } = this.stage;
+    const values = { ...expectation.values };
+    const read = (meaning: string): Value | undefined => flow.elements[meaning]?.read(sighting, scene.cast).value;
+    for (const meaning of FREE_CHOICES.filter((each) => values[each] === undefined && read(each) !== undefined)) {
+      if (absent.includes(meaning))
+        throw new NoStimulus(`the client adds the ${meaning}, which this case has to do without`);
+      values[meaning] = read(meaning);
+    }
+    // It gets its own token, and the server's answer shows whether that is good.
+    if (values.token !== undefined) values.token = read('token') ?? values.token;
+    const [ours, theirs] = [values.group, read('group')];
+    const isNew =
+      call && flow.effect === 'opens' && typeof ours === 'string' && ours.includes(token) && !this.groupIds.has(ours);
+    if (isNew && typeof theirs === 'string' && isUri(theirs) && !scene.cast.groupWithId(theirs))
+      this.groupIds.set(ours, (call.group = values.group = theirs));
+    const adopted = { ...expectation, values };
+    noteRequest(scene, adopted);
+    return adopted;
+  }
+
+  /** Once a group's ID is on the wire, the device has to keep to it. */
+  fix(group: Value | undefined): void {
+    if (typeof group === 'string' && !this.groupIds.has(group)) this.groupIds.set(group, group);
+  }
+}

@@ -1,0 +1,152 @@
+// The steps that fetch a document and judge what comes.
+import { FeatureError } from '../flows/feature-error.js';
+import { SERVER } from '../flows/flow.js';
+import type { ProfileTableRow } from '../flows/profile-tables.js';
+import { documentMismatches, type Mismatch } from '../judge/document-check.js';
+import { checkProfile } from '../judge/profile-check.js';
+import type { Finding, MessageResult } from '../judge/results.js';
+import { profileOf, RIGHT_ROWS } from '../lab/documents/user-profile.js';
+import { forgeryOf } from '../lab/tokens.js';
+import { headerOf } from '../network/http-client.js';
+import type { Party } from '../network/trace.js';
+import { excerpt, type Defect } from '../protocol/defect.js';
+import { DOCUMENT_KINDS, DOCUMENTS, readDocument, type DocumentName } from '../protocol/documents/kinds.js';
+import { readProfile } from '../protocol/documents/profile.js';
+import { parseParameterised } from '../protocol/sip/syntax.js';
+import type { XmlElement } from '../protocol/xml/read.js';
+import { Halt } from './case-log.js';
+import { ADMINISTRATOR_PARTY, type DocumentVisit } from './document-desk.js';
+import { clientsIn } from './phrases.js';
+import { Stage } from './stage.js';
+import type { Rows } from './step-details.js';
+import { groupIn } from './step-values.js';
+
+/** The words of a feature, such as `its user profile` or `the document of group alpha`. */
+export function documentIn(stage: Stage, party: Party, text: string): DocumentName {
+  const kind = DOCUMENT_KINDS.find((each) => text.includes(each));
+  if (!kind) return { kind: 'group document', subject: groupIn(stage, text.replace('the document of ', '')) };
+  return {
+    kind,
+    subject:
+      kind === 'user profile' || kind === 'UE configuration' ? stage.userOf(clientsIn(text)[0] ?? party).id : undefined,
+  };
+}
+
+export async function fetchDocument(stage: Stage, party: Party, text: string, rows: Rows): Promise<void> {
+  const written = rows.map((row) => row.join(' ')).join();
+  if (!['', 'token absent', 'token a forged token'].includes(written))
+    throw new FeatureError('the only row here is "token", with "absent" or "a forged token"');
+  const token = written === 'token absent' ? undefined : await stage.documents.tokenOf(party);
+  await stage.documents.fetch(
+    party,
+    documentIn(stage, party, text),
+    token && written !== '' ? forgeryOf(token) : token,
+  );
+}
+
+function noteResponse(
+  { log }: Stage,
+  { party, name, response, frame }: DocumentVisit,
+  table?: Pick<MessageResult, 'table' | 'elements'>,
+): void {
+  log.message({
+    flow: `${name.kind} response`,
+    from: SERVER,
+    to: party,
+    frame,
+    summary: `HTTP ${response.status}`,
+    elements: [],
+    ...table,
+  });
+}
+
+const blame = ({ name, frame }: DocumentVisit, mismatch: Mismatch): Finding => ({
+  clause: DOCUMENTS[name.kind].clause,
+  ...mismatch,
+  sender: SERVER,
+  frame,
+});
+
+export function expectSuccess(stage: Stage, visit: DocumentVisit): void {
+  const { status } = visit.response;
+  if (status >= 200 && status < 300) return;
+  noteResponse(stage, visit);
+  stage.log.conduct(
+    blame(visit, { severity: 'failure', element: 'result', expected: 'success', actual: `HTTP ${status}` }),
+  );
+  throw new Halt();
+}
+
+/** Judges what every document has in common, and gives its root. */
+export function openDocument(stage: Stage, visit = stage.documents.last): XmlElement {
+  const { name, response } = visit;
+  expectSuccess(stage, visit);
+  const report = (mismatch: Mismatch & { clause?: string }): void => stage.log.defect(blame(visit, mismatch));
+  const [type, tag] = [headerOf(response, 'content-type'), headerOf(response, 'etag')];
+  const expected = DOCUMENTS[name.kind].type;
+  if (parseParameterised(type).value !== expected.toLowerCase())
+    report({ severity: 'warning', element: 'Content-Type', expected, actual: excerpt(type ?? 'absent') });
+  if (!/^"[^"]*"$/.test(tag ?? ''))
+    report({
+      severity: 'failure',
+      clause: 'RFC 4825 8.5',
+      element: 'ETag',
+      expected: 'an entity tag in quotes',
+      actual: excerpt(tag ?? 'absent'),
+    });
+  const defects: Defect[] = [];
+  const root = readDocument(name.kind, response.body, stage.lab.dialect, defects);
+  for (const { overLimit, ...defect } of defects)
+    report({ ...defect, severity: overLimit ? 'inconclusive' : defect.severity });
+  if (!root || defects.length > 0) throw new Halt();
+  documentMismatches(stage.lab, name, root).forEach(report);
+  return root;
+}
+
+export function expectDocument(stage: Stage): void {
+  openDocument(stage);
+  noteResponse(stage, stage.documents.last);
+}
+
+export function expectRefusal(stage: Stage, expected: number): void {
+  const visit = stage.documents.last;
+  const { status } = visit.response;
+  noteResponse(stage, visit);
+  // Which 4xx it is rests on implementations. A server that is broken has not refused.
+  const severity = status < 300 ? 'failure' : status >= 400 && status < 500 ? 'warning' : 'inconclusive';
+  if (status !== expected)
+    stage.log.conduct(
+      blame(visit, { severity, element: 'refusal', expected: `HTTP ${expected}`, actual: `HTTP ${status}` }),
+    );
+}
+
+function checkRows(stage: Stage, table: string, rows: readonly ProfileTableRow[]): void {
+  const visit = stage.documents.last;
+  const user = visit.name.kind === 'user profile' ? stage.lab.cast.userWithId(visit.name.subject ?? '') : undefined;
+  if (!user) throw new FeatureError('the latest document is no user profile');
+  const defects: Defect[] = [];
+  const served = readProfile(openDocument(stage, visit), defects);
+  const reader = visit.party === ADMINISTRATOR_PARTY ? 'configuration server' : 'ue';
+  const { elements, findings } = checkProfile(served, {
+    table,
+    rows,
+    reader,
+    binding: stage.testCase.binding,
+    provisioned: profileOf(stage.lab, user),
+  });
+  noteResponse(stage, visit, { table, elements });
+  for (const finding of [...defects, ...findings]) stage.log.defect(blame(visit, finding));
+}
+
+export function expectProfileTable(stage: Stage, table: string): void {
+  checkRows(stage, table, stage.scene.tables.profileTable(table));
+}
+
+/** A profile that was provisioned by hand need agree with ours only in these. */
+export function expectRights(stage: Stage): void {
+  const keys = ['id', ...Object.values(RIGHT_ROWS)];
+  for (const [table, rows] of stage.scene.tables.profileTables) {
+    const own = rows.filter(({ key }) => keys.includes(key));
+    if (own.length > 0) checkRows(stage, table, own);
+  }
+}

@@ -1,0 +1,113 @@
+// The steps that change a user profile, and that follow its changes (TS 24.484 6.3.13).
+import type { Sighting } from '../flows/conversation.js';
+import { SERVER } from '../flows/flow.js';
+import { notificationsTo } from '../judge/notifications.js';
+import { RIGHT_ROWS } from '../lab/documents/user-profile.js';
+import type { Right } from '../lab/rights.js';
+import { headerOf } from '../network/http-client.js';
+import type { Party } from '../network/trace.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { excerpt } from '../protocol/defect.js';
+import { parseDocumentPath, type DocumentName } from '../protocol/documents/kinds.js';
+import { PROFILE_ROW_INDEX, type PlacedRow } from '../protocol/documents/profile-rows.js';
+import { elementsAt } from '../protocol/documents/profile.js';
+import { sameIdentity } from '../protocol/sip/uri.js';
+import type { XmlElement } from '../protocol/xml/read.js';
+import { NoStimulus } from '../upper-tester/upper-tester.js';
+import { Halt } from './case-log.js';
+import { ADMINISTRATOR_PARTY, type DocumentVisit } from './document-desk.js';
+import { openDocument } from './document-steps.js';
+import { playExchange, showDuration } from './messages.js';
+import { Stage } from './stage.js';
+
+const profileNameOf = (stage: Stage, client: Party): DocumentName => ({
+  kind: 'user profile',
+  subject: stage.userOf(client).id,
+});
+
+/** Only the one value is changed, so that whatever else the server keeps in the document stays. */
+function withRight(root: XmlElement, body: Buffer, right: Right, isGranted: boolean): Buffer {
+  const { where } = PROFILE_ROW_INDEX.get(RIGHT_ROWS[right]) as PlacedRow;
+  const places = elementsAt(root, where).map(({ offset }) => offset);
+  let text = body.toString('latin1');
+  for (const offset of places.toReversed())
+    text = text.slice(0, offset) + text.slice(offset).replace(/>[^<]*/, `>${isGranted}`);
+  if (places.length === 0 || text === body.toString('latin1'))
+    throw new NoStimulus(`the profile has no ${where.replace(/.*\//, '')} of ${!isGranted} to change`);
+  return Buffer.from(text, 'latin1');
+}
+
+/** The administrator reads the profile, and `writer` sends it back with the change. */
+export async function attemptChange(
+  stage: Stage,
+  writer: Party,
+  client: Party,
+  right: Right,
+  isGranted: boolean,
+): Promise<DocumentVisit> {
+  const { documents, log } = stage;
+  let change: [DocumentVisit, Buffer] | undefined;
+  await log.prepare(async () => {
+    const original = await documents.fetch(
+      ADMINISTRATOR_PARTY,
+      profileNameOf(stage, client),
+      await documents.tokenOf(ADMINISTRATOR_PARTY),
+    );
+    change = [original, withRight(openDocument(stage, original), original.response.body, right, isGranted)];
+  });
+  return documents.replace(writer, ...(change as [DocumentVisit, Buffer]));
+}
+
+export async function changeRight(stage: Stage, client: Party, right: Right, isGranted: boolean): Promise<void> {
+  const { status } = (await attemptChange(stage, ADMINISTRATOR_PARTY, client, right, isGranted)).response;
+  if (status >= 300)
+    throw new NoStimulus(
+      `the server answers the administrator's change with ${status}; if it takes none, leave document-changes out of capabilities.options`,
+    );
+}
+
+/** Waits for a notification of the entity tag that the profile has now. */
+export async function expectProfileNews(stage: Stage, client: Party): Promise<void> {
+  const { documents, scene, log, lab } = stage;
+  const name = profileNameOf(stage, client);
+  let tag: string | undefined;
+  await log.prepare(async () => {
+    const visit = await documents.fetch(client, name, await documents.tokenOf(client));
+    openDocument(stage, visit);
+    tag = headerOf(visit.response, 'etag')?.replaceAll('"', '');
+  });
+  const tagIn = ({ message }: Sighting): string | undefined =>
+    bodiesOf(message)
+      .diff?.findLast(({ selector }) => sameIdentity(parseDocumentPath(selector)?.subject, name.subject))
+      ?.newTag?.replaceAll('"', '');
+  const latest = (): Sighting | undefined =>
+    notificationsTo(scene.conversation, client, ({ event }) => event === 'xcap-diff').findLast(tagIn);
+  const found = await stage.until(() => [latest()].find((each) => each && tagIn(each) === tag));
+  if (found)
+    return log.message({
+      flow: 'document change notification',
+      from: SERVER,
+      to: client,
+      frame: found.event.frame,
+      summary: 'NOTIFY',
+      elements: [],
+    });
+  const last = latest();
+  const expected = `a NOTIFY within ${showDuration(lab.timeouts.responseMs)} with the ETag ${excerpt(tag ?? '')}`;
+  const actual = last ? `the latest has ${excerpt(tagIn(last) ?? '')}` : 'none came';
+  log.conduct({
+    severity: 'failure',
+    clause: 'RFC 5875 4.7',
+    element: 'new-etag',
+    expected,
+    actual,
+    sender: SERVER,
+    frame: stage.trace.lastFrame,
+  });
+  throw new Halt();
+}
+
+export async function followProfile(stage: Stage, client: Party): Promise<void> {
+  await playExchange(stage, client, 'document subscription request');
+  await expectProfileNews(stage, client);
+}

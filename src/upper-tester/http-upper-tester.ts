@@ -1,0 +1,53 @@
+// See docs/upper-tester.md.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { HttpClient, jsonOf, type HttpRequest, type HttpResponse } from '../network/http-client.js';
+import type { TlsSettings } from '../network/tls-settings.js';
+import { excerpt } from '../protocol/defect.js';
+import type { Notice, UserAction } from './actions.js';
+import { NoStimulus, type UpperTester } from './upper-tester.js';
+
+const POLL_MS = 20;
+
+export class HttpUpperTester implements UpperTester {
+  private readonly http: HttpClient;
+
+  constructor(
+    private readonly url: string,
+    tls: TlsSettings,
+    limitMs: number,
+  ) {
+    this.http = new HttpClient(tls, limitMs);
+  }
+
+  async perform(action: UserAction): Promise<void> {
+    await this.ask('POST', 'actions', `the action ${action.action}`, JSON.stringify(action));
+  }
+
+  async shows(notice: Notice, limitMs: number): Promise<boolean> {
+    for (const endMs = Date.now() + limitMs; ; await sleep(POLL_MS)) {
+      const isLast = Date.now() >= endMs;
+      const notices = jsonOf(await this.ask('GET', 'notices', 'GET /notices'))?.notices;
+      if (!Array.isArray(notices))
+        throw new NoStimulus('the upper tester answers GET /notices without a list of notices');
+      if (notices.includes(notice) || isLast) return notices.includes(notice);
+    }
+  }
+
+  async forgetNotices(): Promise<void> {
+    await this.ask('DELETE', 'notices', 'DELETE /notices');
+  }
+
+  close(): Promise<void> {
+    return this.http.close();
+  }
+
+  private async ask(method: HttpRequest['method'], path: string, what: string, body?: string): Promise<HttpResponse> {
+    const headers = { 'content-type': body && 'application/json' };
+    const response = await this.http.send({ method, url: `${this.url.replace(/\/$/, '')}/${path}`, headers, body });
+    if (response.status >= 200 && response.status < 300) return response;
+    const reason = jsonOf(response)?.reason;
+    throw new NoStimulus(
+      `the upper tester answers ${what} with ${response.status}${typeof reason === 'string' ? `: ${excerpt(reason)}` : ''}`,
+    );
+  }
+}
