@@ -19,7 +19,7 @@ Feature: Affiliation and functional aliases
     And the server tells client 1 that its affiliations are none
 
   @clause:TS24.379-9.2
-  @improper:client-1
+  @emulated:client-1
   Scenario: A user cannot affiliate to a group without being a member
     When client 1 sends an affiliation request to the server
       | groups | group alpha, group charlie and an unknown group |
@@ -40,7 +40,7 @@ Feature: Affiliation and functional aliases
 
   @clause:TS24.379-9A.2
   @weak-basis
-  @improper:client-1
+  @emulated:client-1
   Scenario: A user cannot activate an alias that is not in the profile
     When client 1 sends a functional alias request to the server
       | aliases | commander |

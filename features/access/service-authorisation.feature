@@ -32,7 +32,7 @@ Feature: Registration and service authorisation
     Then the server sends an affiliation response to client 1
     And the server tells client 1 that its affiliations are group alpha
 
-  @improper:client-1
+  @emulated:client-1
   Scenario: A forged token is refused
     Given client 1 has not logged in
     And client 1 sends a registration request to the server
@@ -46,7 +46,7 @@ Feature: Registration and service authorisation
     Then the server sends a service authorisation response to client 1
 
   @service:adhoc-calls
-  @improper:client-1
+  @emulated:client-1
   Scenario: A user who is registered but not authorised cannot call
     Given client 1 has not logged in
     And client 1 sends a registration request to the server

@@ -50,7 +50,7 @@ Feature: Modifying the criteria of an ad hoc group call
     And clients 1 and 4 are still on ad hoc group call 1
 
   @standard
-  @improper:client-1
+  @emulated:client-1
   Scenario: A request without criteria changes nothing
     Given client 2 is affiliated to group bravo
     And client 3 is affiliated to group alpha
@@ -113,7 +113,7 @@ Feature: Modifying the criteria of an ad hoc group call
       And the server sends no ad hoc group call request to client 2
       And clients 1, 3 and 4 are still on ad hoc group call 1
 
-    @improper:client-1
+    @emulated:client-1
     Scenario: A call that was set up by list has no criteria to modify
       Given client 2 is affiliated to group bravo
       And pre-condition 1: clients 1 and 3 are on ad hoc group call 1
@@ -196,7 +196,7 @@ Feature: Modifying the criteria of an ad hoc group call
       And client 2 talks on ad hoc group call 1, heard by clients 1 and 3 alone
 
     # The text leaves open whether such a user stays on the call. Every notification is checked for the alias.
-    @improper:client-2
+    @emulated:client-2
     Scenario: An inactive alias in a response is not passed on
       Given client 2 answers calls with the alias medic
       And client 2 is affiliated to group bravo

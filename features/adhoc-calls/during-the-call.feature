@@ -42,7 +42,7 @@ Feature: Leaving, releasing, rejoining and changing an ad hoc group call
       Then the server sends an ad hoc group call rejoin response to client 3
       And client 3 talks on ad hoc group call 1, heard by clients 1 and 2 alone
 
-    @improper:client-3
+    @emulated:client-3
     Scenario: A stranger cannot join an ad hoc call
       Given clients 1 and 2 are on ad hoc group call 1
       When client 3 sends an ad hoc group call rejoin request to the server
@@ -50,7 +50,7 @@ Feature: Leaving, releasing, rejoining and changing an ad hoc group call
         | refusal | 403 with warning 188 |
       And client 1 talks on ad hoc group call 1, heard by client 2 alone
 
-    @improper:client-2
+    @emulated:client-2
     Scenario: An ad hoc call that has ended cannot be rejoined
       Given clients 1 and 2 are on ad hoc group call 1
       And client 1 sends an ad hoc group call release request to the server
@@ -85,7 +85,7 @@ Feature: Leaving, releasing, rejoining and changing an ad hoc group call
       And the server sends no ad hoc group call request to client 2
       And client 3 is still on ad hoc group call 1
 
-    @improper:client-1
+    @emulated:client-1
     Scenario: Too many participants cannot be added
       Given clients 1 and 3 are on ad hoc group call 1
       When client 1 sends a modify ad hoc group call participants request to the server
@@ -150,7 +150,7 @@ Feature: Leaving, releasing, rejoining and changing an ad hoc group call
         | refusal | 403 with warning 138 |
       And the server tells client 2 nothing of the participants of ad hoc group call 1
 
-    @improper:client-2
+    @emulated:client-2
     Scenario: Nobody can subscribe to the participants of a broadcast
       Given clients 1 and 2 are on ad hoc group call 1
         | broadcast | yes |

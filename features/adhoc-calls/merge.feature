@@ -72,7 +72,7 @@ Feature: Merging ad hoc group calls
       And the server sends no ad hoc group call release request to client 3
       And client 3 talks on ad hoc group call 1, heard by client 1 alone
 
-    @improper:client-1
+    @emulated:client-1
     Scenario Outline: A merge of <problem> is refused
       Given clients 1 and 3 are on ad hoc group call 1
       And clients 1 and 2 are on ad hoc group call 2
@@ -90,7 +90,7 @@ Feature: Merging ad hoc group calls
         | a call into no known group | an unknown group    | ad hoc group call 1 | 403 with warning 195 |
         | a call into itself         | ad hoc group call 1 | ad hoc group call 1 | 403 with warning 150 |
 
-    @improper:client-1
+    @emulated:client-1
     Scenario Outline: A user who is not on the <role> call cannot merge
       Given clients 2 and 3 are on ad hoc group call 1
       And clients 1 and 4 are on ad hoc group call 2

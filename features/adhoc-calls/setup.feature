@@ -54,7 +54,7 @@ Feature: Setting up an ad hoc group call
 
   # A server may also refuse the call, which makes this inconclusive.
   @weak-basis
-  @improper:client-1
+  @emulated:client-1
   Scenario: An inactive alias of the caller is not passed on
     When client 1 sends an ad hoc group call request to the server
       | participants | client 2 |
@@ -148,7 +148,7 @@ Feature: Setting up an ad hoc group call
         | imminent peril |
 
     @weak-basis
-    @improper:client-1
+    @emulated:client-1
     Scenario: An ad hoc call cannot be both emergency and imminent peril
       When client 1 sends an ad hoc group call request to the server
         | participants   | client 2 |
@@ -158,7 +158,7 @@ Feature: Setting up an ad hoc group call
         | refusal | 403 with warning 150 |
       And the server sends no ad hoc group call request to client 2
 
-    @improper:client-1
+    @emulated:client-1
     Scenario Outline: An ad hoc call with <problem> is refused
       Given client 2 is affiliated to group alpha
       When client 1 sends an ad hoc group call request to the server

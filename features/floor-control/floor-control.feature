@@ -35,7 +35,7 @@ Feature: Floor control
       | acknowledges | Floor Release |
     And the server sends Floor Idle to clients 1 and 2
 
-  @improper:client-2
+  @emulated:client-2
   Scenario: Speech without the floor is dropped and revoked
     Given clients 1, 2 and 3 are on group call 1
     And client 1 starts to talk on group call 1, heard by clients 2 and 3 alone

@@ -36,7 +36,7 @@ Feature: Prearranged and broadcast group calls
     And the server sends no group call request to clients 1 and 2
     And client 3 talks on group call 1, heard by clients 1 and 2 alone
 
-  @improper:client-2
+  @emulated:client-2
   Scenario: Only the originator talks in a broadcast group call
     Given clients 1, 2 and 3 are affiliated to group alpha
     When client 1 sends a group call request to the server
@@ -59,7 +59,7 @@ Feature: Prearranged and broadcast group calls
       | cause | 5 |
     And client 2 speaks without the floor, heard by nobody
 
-  @improper:client-1
+  @emulated:client-1
   Scenario Outline: A group call by <caller> is refused
     Given client 1 is the user <user>
     And clients 2 and 3 are affiliated to group alpha and group charlie

@@ -30,7 +30,7 @@ Feature: Regrouping by request, and calls on a regroup
     And step 9: client 3 talks on group call 1, heard by clients 1 and 2 alone
 
   @clause:10.6.2.9.2.2
-  @improper:client-2
+  @emulated:client-2
   Scenario: A regroup is removed, and its groups can be called again
     Given clients 1 and 2 are affiliated to group alpha
     And client 1 sends a regroup request to the server
@@ -173,7 +173,7 @@ Feature: Regrouping by request, and calls on a regroup
       | refusal | 403 with warning 160 |
     And the server sends no regroup notice to client 2
 
-  @improper:client-1
+  @emulated:client-1
   Scenario: A regroup that does not exist cannot be removed
     When client 1 sends a regroup removal request to the server
       | group               | regroup 1      |
@@ -203,7 +203,7 @@ Feature: Regrouping by request, and calls on a regroup
         | refusal | 480 or 403 |
       And the server sends no regroup notice to client 2
 
-    @improper:client-3
+    @emulated:client-3
     Scenario: The ID of a regroup cannot be used twice
       When client 3 sends a regroup request to the server
         | group               | regroup 1      |
@@ -220,7 +220,7 @@ Feature: Regrouping by request, and calls on a regroup
       And the server sends no regroup removal notice to client 2
 
     @weak-basis
-    @improper:client-2
+    @emulated:client-2
     Scenario: A regrouped group cannot be called by itself
       When client 2 sends a group call request to the server
         | group | group alpha |

@@ -69,12 +69,14 @@ Feature: The information elements of the group call request
       | preconfigured group | group template  |
       | users               | clients 1 and 2 |
     Then the server sends a regroup request to the partner server
+    And the partner server sends a regroup notice to client 2
     And the server sends a regroup response to client 1
     And the server may send a regroup notice to client 1
     When client 1 sends a group call request to the server
       | call  | group call 2 |
       | group | regroup 1    |
     Then the server sends a group call request to the partner server
+    And the partner server sends a group call request to client 2
     And the server sends a group call response to client 1
 
   @table:10.6.2.2.9-1

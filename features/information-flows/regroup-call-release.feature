@@ -37,6 +37,7 @@ Feature: The information elements that release a preconfigured regroup call
     And clients 1 and 2 are on regroup call 1
     When client 1 sends a preconfigured regroup call release request to the server
     Then the server sends a preconfigured regroup call release request to the partner server
+    And the partner server sends a preconfigured regroup call release request to client 2
     And the partner server sends a preconfigured regroup call release response to the server
     And the server sends a preconfigured regroup call release response to client 1
 
@@ -77,5 +78,6 @@ Feature: The information elements that release a preconfigured regroup call
     And clients 1 and 2 are on regroup call 1
     When client 1 sends a preconfigured regroup call release request to the server
     Then the server sends a preconfigured regroup call release request to the partner server
+    And the partner server sends a preconfigured regroup call release request to client 2
     And the partner server sends a preconfigured regroup call release response to the server
     And the server sends a preconfigured regroup call release response to client 1

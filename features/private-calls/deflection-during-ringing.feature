@@ -123,7 +123,7 @@ Feature: Deflecting a private call during ringing
       | usual refusal | 480 with warning 110 |
     And the server sends a call cancel request to client 2
 
-  @improper:client-2
+  @emulated:client-2
   Scenario: A deflection that comes just after the caller's CANCEL is refused
     Given client 1 sends a private call request to the server
       | call         | private call 1 |
@@ -196,7 +196,7 @@ Feature: Deflecting a private call during ringing
     Then the server sends a private call response to client 1
     And client 1 talks on private call 1, heard by client 3 alone
 
-  @improper:client-2
+  @emulated:client-2
   Scenario Outline: A deflection to <target> is refused, and the call rings on
     Given client 1 sends a private call request to the server
       | call         | private call 1 |

@@ -130,6 +130,8 @@ Feature: Forwarding a private call
     Then the server sends a private call response to client 1
     And client 1 talks on private call 1, heard by client 3 alone
 
+  # A real client rings before its user declines, and ringing counts as success.
+  @emulated:client-3
   Scenario: The forwarding user is told that the target declined
     Given client 3 declines calls
     And client 1 sends a private call request to the server

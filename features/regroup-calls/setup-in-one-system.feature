@@ -34,7 +34,7 @@ Feature: Setting up a preconfigured regroup call in one system
     And step 9: client 1 talks on regroup call 1, heard by clients 2 and 3 alone
     And step 9: client 3 talks on regroup call 1, heard by clients 1 and 2 alone
 
-  @improper:client-2
+  @emulated:client-2
   Scenario: A preconfigured regroup call is a broadcast if its preconfigured group is
     Given client 2 is affiliated to group alpha
     And client 3 is affiliated to group bravo

@@ -80,7 +80,7 @@ Feature: Setting up a preconfigured regroup call in two systems
       | preconfigured group | group template              |
       | groups              | group alpha and group delta |
     Then step 4: the server sends a preconfigured regroup call request to the partner server
-    And step 6: the partner server sends a preconfigured regroup call request to client 2
+    And step 6: the partner server sends a preconfigured regroup call request to clients 2 and 3
     And step 10: the partner server sends a preconfigured regroup call response to the server
     And step 11: the server sends a preconfigured regroup call response to client 1
       | within | the no-answer time |

@@ -9,7 +9,7 @@ Feature: A broadcast on a temporary group of groups
   group delta the partner's. The route that products have is in group-calls/regroup.feature.
 
   @partner
-  @improper:client-2
+  @emulated:client-2
   Scenario: A broadcast reaches groups of two systems
     Given client 3 is the user partner1
     And pre-condition 1: the partner keeps its users to itself, which is not observed because it is an agreement between providers

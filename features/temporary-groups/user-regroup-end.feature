@@ -42,7 +42,7 @@ Feature: Ending the call of a temporary group of users
   @weak-basis
   Rule: The group is torn down or kept
 
-    @improper:client-2
+    @emulated:client-2
     Scenario: A temporary group is torn down with its call
       Given clients 1 and 2 are on temporary group call 1
       When step 1: client 1 sends a group call release request to the server

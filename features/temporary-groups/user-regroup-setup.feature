@@ -36,7 +36,7 @@ Feature: Calling a temporary group of users
     And step 8: client 1 talks on temporary group call 1, heard by clients 2 and 3 alone
     And NOTE 3: client 3 talks on temporary group call 1, heard by clients 1 and 2 alone
 
-  @improper:client-2
+  @emulated:client-2
   Scenario: A temporary group takes its configuration from the preconfigured group
     When step 1: client 1 sends a group call request to the server
       | call                | temporary group call 1   |
@@ -72,7 +72,7 @@ Feature: Calling a temporary group of users
       | declines     | declines calls |
       | stays silent | ignores calls  |
 
-  @improper:client-3
+  @emulated:client-3
   Scenario: A user de-affiliates from a temporary group, and affiliates again
     Given client 3 is affiliated to group bravo
     And clients 1, 2 and 3 are on temporary group call 1

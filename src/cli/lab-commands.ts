@@ -1,13 +1,63 @@
 // The commands that set a lab up, and run its entities on their own.
-import type { Command } from 'commander';
+import { Argument, Option, type Command } from 'commander';
+import type { Lab } from '../lab/lab.js';
+import type { EmulateOptions } from './emulate.js';
+import type { ProvisionOptions } from './provision.js';
 import type { ServeOptions } from './serve.js';
+
+const ENTITIES = ['client', 'server', 'partner-server', 'identity-server', 'configuration-server', 'group-server'];
+
+function listening(command: Command): Command {
+  return command
+    .option('--lab <file>', 'take its address, identity, cast and timers from this lab file')
+    .option('--listen <address:port>', 'where to listen (default: as in the lab file, else 127.0.0.1:5060)')
+    .option('--advertise <address[:port]>', 'the address to put in Via, Contact and SDP, if not the one listened on');
+}
 
 export function addLabCommands(program: Command, finish: (code: number) => void): void {
   program
-    .command('serve')
-    .description('run the reference server on its own')
-    .option('--lab <file>', 'take its address, identity, cast and timers from this lab file')
-    .option('--listen <address:port>', 'where to listen on UDP and TCP (default: 127.0.0.1:5060)')
-    .option('--advertise <address[:port]>', 'the address to put in Via, Contact and SDP, if not the one listened on')
-    .action(async (options: ServeOptions) => finish(await (await import('./serve.js')).serve(options)));
+    .command('init')
+    .description('write a commented lab file')
+    .argument('[file]', 'where to', 'lab.yaml')
+    .addOption(
+      new Option('--under-test <role>', 'what the device is')
+        .choices(['server', 'client', 'partner-server'])
+        .default('server'),
+    )
+    .action(async (file: string, options: { underTest: Lab['underTest'] }) =>
+      finish((await import('./init.js')).init(file, options)),
+    );
+
+  program
+    .command('doctor')
+    .description('check a lab file, the ports, the connection, the log-in and the cast')
+    .option('--lab <file>', 'the lab file', 'lab.yaml')
+    .action(async (options: { lab: string }) => finish(await (await import('./doctor.js')).doctor(options)));
+
+  program
+    .command('provision')
+    .description('export the cast as XML documents and a CSV sheet')
+    .option('--lab <file>', 'take the identities and limits from this lab file')
+    .option('--out <folder>', 'where to', 'provisioning')
+    .option('--keep-secrets', "write the lab file's passwords and tokens into the sheet")
+    .action(async (options: ProvisionOptions) => finish(await (await import('./provision.js')).provision(options)));
+
+  listening(program.command('emulate').description('run one entity, and print its messages and findings'))
+    .addArgument(new Argument('<entity>').choices(ENTITIES))
+    .option('--user <name>', 'for a client: which user of the cast it is (default: user1)')
+    .action(async (entity: string, options: EmulateOptions) =>
+      finish(await (await import('./emulate.js')).emulate(entity, options)),
+    );
+
+  listening(program.command('serve').description('run the reference server on its own')).action(
+    async (options: ServeOptions) => finish(await (await import('./serve.js')).serve(options)),
+  );
+
+  program
+    .command('reference-client')
+    .description('run the reference client, which is built on sip.js')
+    .requiredOption('--lab <file>', 'a lab file for a client, such as examples/client.yaml')
+    .action(async (options: { lab: string }) =>
+      finish(await (await import('./reference-client.js')).referenceClient(options)),
+    );
 }

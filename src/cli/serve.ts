@@ -38,8 +38,13 @@ export async function untilStopped(signal: AbortSignal, close: () => Promise<unk
   return EXIT_CODES.passed;
 }
 
-/** Runs one system until Ctrl-C. `tap` sees its SIP and media. */
-export async function serveSystem(lab: Lab, system: System, options: ServeOptions, tap?: Tap): Promise<number> {
+/** Runs one system until Ctrl-C. `tap` sees its SIP and media, and `onRequest` its HTTP. */
+export async function serveSystem(
+  lab: Lab,
+  system: System,
+  options: ServeOptions,
+  { tap, onRequest }: { tap?: Tap; onRequest?: (line: string) => void } = {},
+): Promise<number> {
   const site = siteOf(lab, system);
   const [listen, advertised] = [readAddress('--listen', options.listen), readAddress('--advertise', options.advertise)];
   const { host = '', port = SIP_PORT } = listen ?? site.address;
@@ -59,6 +64,7 @@ export async function serveSystem(lab: Lab, system: System, options: ServeOption
     host,
     advertisedHost: advertised?.host,
     overridesHost: listen !== undefined,
+    onRequest,
     onFault: reportFault,
   };
   const web = await startWebServices(beside).catch(async (error: unknown) => {

@@ -1,6 +1,6 @@
 // How an emulated client gets service and gives it up again (TS 24.379 7.2, 9.2.1, 9A.2.1).
 import { domainOf } from '../lab/lab.js';
-import { sendRequest, type Addressing } from '../network/outgoing-request.js';
+import { sendRequest, type Addressing, type Outcome } from '../network/outgoing-request.js';
 import { within } from '../network/timers.js';
 import { uniqueToken } from '../network/transaction-context.js';
 import { ALIAS_STATUS_REQUEST, type McpttInfo } from '../protocol/bodies/info-fields.js';
@@ -15,7 +15,7 @@ import type { EmulatedClient } from './client.js';
 
 type Publication = 'poc-settings' | PresenceTopic;
 
-const REGISTRATION_SECONDS = 3600;
+export const REGISTRATION_SECONDS = 3600;
 const SUBSCRIBE_WAIT_MS = 500;
 
 export class ClientAccess {
@@ -28,9 +28,21 @@ export class ClientAccess {
     this.registration = { ...client.address(client.profile.publicId), uri: `sip:${domainOf(client.psi)}` };
   }
 
-  async register(token?: string, seconds = REGISTRATION_SECONDS): Promise<void> {
+  /** Outside a case, where no step judges the answers. Gives what went wrong, if anything did. */
+  async logIn(): Promise<string | undefined> {
+    const refusal = (what: string, { response, failure }: Outcome): string | undefined =>
+      response?.isSuccess
+        ? undefined
+        : `its ${what} ${response ? `is answered with ${[response.status, ...response.warningCodes].join(', warning ')}` : `fails: ${failure}`}`;
+    return (
+      refusal('REGISTER', await this.register()) ??
+      refusal('service authorisation', await this.publishSettings('automatic', this.client.profile.token))
+    );
+  }
+
+  async register(token?: string, seconds = REGISTRATION_SECONDS): Promise<Outcome> {
     const { endpoint, contact, clientId } = this.client;
-    const { response } = await sendRequest(endpoint, 'REGISTER', this.registration, {
+    const outcome = await sendRequest(endpoint, 'REGISTER', this.registration, {
       headers: [
         ['Contact', contact],
         ['Expires', seconds],
@@ -38,11 +50,12 @@ export class ClientAccess {
       ],
       parts: token === undefined ? [] : [infoPart({ accessToken: token, clientId })],
     });
-    if (response?.isSuccess) this.isRegistered = seconds > 0;
+    if (outcome.response?.isSuccess) this.isRegistered = seconds > 0;
+    return outcome;
   }
 
   /** With a token it is a service authorisation. */
-  publishSettings(answerMode: AnswerMode, accessToken?: string): Promise<void> {
+  publishSettings(answerMode: AnswerMode, accessToken?: string): Promise<Outcome> {
     const { clientId, profile } = this.client;
     const info: McpttInfo = accessToken === undefined ? { requestUri: profile.id } : { accessToken };
     return this.publish('poc-settings', [infoPart({ ...info, clientId }), settingsPart({ clientId, answerMode })]);
@@ -60,7 +73,7 @@ export class ClientAccess {
     await this.publish(topic, [infoPart({ requestUri: profile.id }), presencePart(topic, state)]);
   }
 
-  logOff(): Promise<void> {
+  logOff(): Promise<Outcome> {
     return this.publish('poc-settings', []);
   }
 
@@ -81,14 +94,16 @@ export class ClientAccess {
     publication: Publication,
     parts: readonly OutgoingPart[],
     seconds = parts.length > 0 ? NO_EXPIRY_SECONDS : 0,
-  ): Promise<void> {
+  ): Promise<Outcome> {
     const headers: Header[] = [
       ['Event', publication === 'poc-settings' ? publication : 'presence'],
       ['Expires', seconds],
       ['SIP-If-Match', this.entityTags.get(publication)],
     ];
-    const { response } = await this.client.send('PUBLISH', { headers, parts });
+    const outcome = await this.client.send('PUBLISH', { headers, parts });
+    const { response } = outcome;
     if (response?.isSuccess && seconds > 0) this.entityTags.set(publication, response.header('sip-etag'));
     else if (seconds === 0) this.entityTags.delete(publication);
+    return outcome;
   }
 }

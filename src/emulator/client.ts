@@ -137,6 +137,14 @@ export class EmulatedClient {
     return subscriber;
   }
 
+  /** For a client that runs on and on. In a case, an ended call keeps its ports. */
+  dropEndedCalls(): void {
+    for (const call of this.calls.filter(({ isOver }) => isOver)) {
+      call.close();
+      this.calls.splice(this.calls.indexOf(call), 1);
+    }
+  }
+
   async close(): Promise<void> {
     for (const call of this.calls) call.close();
     await this.endpoint.close();

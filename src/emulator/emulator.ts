@@ -1,6 +1,6 @@
 import { PARTNER, SERVER } from '../flows/flow.js';
 import type { UserProfile } from '../lab/cast.js';
-import { siteOf, type Lab } from '../lab/lab.js';
+import { siteOf, type Lab, type ServerSite } from '../lab/lab.js';
 import type { Address } from '../network/address.js';
 import { within } from '../network/timers.js';
 import type { Party, Trace } from '../network/trace.js';
@@ -14,7 +14,7 @@ export interface EmulatorOptions {
   readonly lab: Lab;
   readonly sockets: Sockets;
   readonly partnerPort?: PartnerPort;
-  readonly trace: Trace;
+  readonly trace: Pick<Trace, 'tap'>;
   readonly onFault: (error: unknown) => void;
 }
 
@@ -50,15 +50,9 @@ export class Emulator {
     return (this.emulatedPartner ??= new EmulatedPartner({ ...this.options, port: partnerPort, isOwnClient }));
   }
 
-  async startClient(party: Party, profile: UserProfile): Promise<void> {
+  async startClient(party: Party, profile: UserProfile, site = this.siteFor(profile)): Promise<void> {
     const { lab, sockets, trace, onFault } = this.options;
-    const isPartners = profile.system === 'partner';
-    const site = !isPartners
-      ? lab.server
-      : lab.underTest === 'partner-server'
-        ? siteOf(lab, 'partner')
-        : this.partner().site;
-    const tap = trace.tap(party, isPartners ? PARTNER : SERVER);
+    const tap = trace.tap(party, profile.system === 'partner' ? PARTNER : SERVER);
     const transport = await SocketTransport.open(sockets.sip, tap, lab.tls);
     const parts = {
       lab,
@@ -91,5 +85,10 @@ export class Emulator {
       await this.emulatedPartner?.close();
       await Promise.all(clients.map((client) => client.close()));
     }
+  }
+
+  private siteFor({ system }: UserProfile): ServerSite {
+    const { lab } = this.options;
+    return system === 'partner' && lab.underTest !== 'partner-server' ? this.partner().site : siteOf(lab, system);
   }
 }

@@ -53,7 +53,7 @@ export interface PartnerOptions {
   readonly lab: Lab;
   readonly port: PartnerPort;
   readonly sockets: Sockets;
-  readonly trace: Trace;
+  readonly trace: Pick<Trace, 'tap'>;
   /** Emulated clients record their own traffic with the partner. */
   readonly isOwnClient: (address: Address) => boolean;
   readonly onFault: (error: unknown) => void;

@@ -25,7 +25,7 @@ export interface MessageOutcome {
   readonly readings: ReadonlyMap<string, Reading>;
 }
 
-function ruleFindings({ flow }: Expectation, { message }: Sighting): Finding[] {
+export function ruleFindings({ flow }: Pick<Expectation, 'flow'>, { message }: Sighting): Finding[] {
   if (message.status >= 300) return [];
   return (flow.rules ?? []).flatMap((rule): Finding[] => {
     const { clause, element, expected } = rule;

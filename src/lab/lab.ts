@@ -202,9 +202,9 @@ export function defaultLab(extra: object = {}): Lab {
 }
 
 /** Listeners default to loopback, from where no other machine can be reached. */
-export function requireRoute(lab: Lab): void {
+export function requireRoute(lab: Lab, system = systemUnderTest(lab)): void {
   const { local } = lab;
-  const { outboundProxy, address } = siteOf(lab, systemUnderTest(lab));
+  const { outboundProxy, address } = siteOf(lab, system);
   const { host } = outboundProxy ?? address;
   if (host.includes(':') !== local.host.includes(':'))
     throw new SetupError(`local.address ${local.host} and the server's ${host} are not of one IP version`);

@@ -30,7 +30,6 @@ import {
 } from './schema-parts.js';
 
 export const DEFAULT_PARTNER_PSI = 'sip:mcptt@partner.example.org';
-export const ROLES_UNDER_TEST = ['server', 'client', 'partner-server'] as const;
 
 const user = section({
   id: identity.optional(),
@@ -60,7 +59,7 @@ export const LAB_SCHEMA = section({
     type: 'integer',
     const: 1,
   }),
-  'under-test': oneOf(...ROLES_UNDER_TEST).default('server'),
+  'under-test': oneOf('server', 'client', 'partner-server').default('server'),
   device: section({ vendor: text.optional(), name: text.optional(), version: text.optional() }).prefault({}),
   server: section({
     address: hop,

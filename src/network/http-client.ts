@@ -28,7 +28,7 @@ export function headerOf({ headers }: HttpResponse, name: string): string | unde
 }
 
 /** Undefined unless the body is a JSON object. */
-export function jsonOf({ body }: HttpResponse): Record<string, unknown> | undefined {
+export function jsonOf({ body }: Pick<HttpResponse, 'body'>): Record<string, unknown> | undefined {
   try {
     const parsed: unknown = JSON.parse(body.toString());
     return typeof parsed === 'object' && parsed !== null ? (parsed as Record<string, unknown>) : undefined;

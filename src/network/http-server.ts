@@ -2,8 +2,7 @@ import { lookup } from 'node:dns/promises';
 import { createServer, type RequestListener } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { getRequestListener } from '@hono/node-server';
-import { Hono } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
+import { Hono, type Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { LIMITS } from '../protocol/limits.js';
 import { startListening, type Listener } from './listener.js';
@@ -11,15 +10,21 @@ import { PortPool } from './ports.js';
 import { SetupError } from './setup-error.js';
 import { serverCredentials, type TlsSettings } from './tls-settings.js';
 
+/** The only way in which a handler reads a body, so that none is ever larger than the limit. */
+export async function requestBody({ req }: Context): Promise<Buffer> {
+  const tooLarge = new HTTPException(413, { message: `A body may have ${LIMITS.messageBytes} bytes at most.` });
+  if (Number(req.header('content-length')) > LIMITS.messageBytes) throw tooLarge;
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of (req.raw.body ?? []) as AsyncIterable<Uint8Array>) {
+    if ((size += chunk.length) > LIMITS.messageBytes) throw tooLarge;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
 export function httpApp(onFault: (error: unknown) => void): Hono {
-  const app = new Hono();
-  app.use(
-    bodyLimit({
-      maxSize: LIMITS.messageBytes,
-      onError: (c) => c.text(`A body may have ${LIMITS.messageBytes} bytes at most.`, 413),
-    }),
-  );
-  return app.onError((error, c) => {
+  return new Hono().onError((error, c) => {
     if (error instanceof HTTPException) return error.getResponse();
     // A peer that hangs up in the middle of its request is no fault of ours.
     if (!c.req.raw.signal.aborted) onFault(error);

@@ -1,7 +1,9 @@
 // What stands beside the server of one system, over HTTP: identity, configuration and group management.
-import type { System } from '../lab/cast-parts.js';
+import { randomUUID } from 'node:crypto';
+import { ADMINISTRATOR, EVERY_ROW_USER, type System } from '../lab/cast-parts.js';
 import type { UserProfile } from '../lab/cast.js';
 import { defaultLab, siteOf, systemUnderTest, type DocumentSite, type IdentitySite, type Lab } from '../lab/lab.js';
+import { isLoopback } from '../network/address.js';
 import { httpApp, serveHttp } from '../network/http-server.js';
 import type { Listener } from '../network/listener.js';
 import { documentPath } from '../protocol/documents/kinds.js';
@@ -32,6 +34,8 @@ export interface WebOptions {
   readonly advertisedHost?: string;
   /** Listens on `host` also for the lab file's URLs. */
   readonly overridesHost?: boolean;
+  /** Told of each request, without its query, which may hold secrets. */
+  readonly onRequest?: (line: string) => void;
   readonly onFault: (error: unknown) => void;
 }
 
@@ -41,11 +45,16 @@ export async function startWebServices({
   host,
   advertisedHost = host,
   overridesHost,
+  onRequest,
   onFault,
 }: WebOptions): Promise<WebServices> {
   const { identity, documents } =
     system === systemUnderTest(given) ? given : { identity: undefined, documents: undefined };
   const app = httpApp(onFault);
+  app.use(async (c, next) => {
+    await next();
+    onRequest?.(`HTTP ${c.req.method} ${c.req.path}: ${c.res.status}`);
+  });
   const listeners: Listener[] = [];
   const close = async (): Promise<void> => void (await Promise.all(listeners.map((each) => each.close())));
   const urls = [
@@ -71,6 +80,15 @@ export async function startWebServices({
     identity: identity ?? (defaultLab({ identity: { issuer: origin } }).identity as IdentitySite),
     documents: documents ?? { root, groupRoot: root, psi: siteOf(given, system).psi },
   };
+
+  // A lab file without documents need not have set these two users' passwords, and the defaults are public.
+  if (!documents && !isLoopback(host))
+    for (const name of [ADMINISTRATOR, EVERY_ROW_USER])
+      Object.assign(lab.cast.user(name) ?? {}, {
+        password: randomUUID(),
+        loginPassword: randomUUID(),
+        token: randomUUID(),
+      });
 
   const users = lab.cast.users.filter((user) => user.system === system);
   const authority = new TokenAuthority(lab.identity);

@@ -37,7 +37,7 @@ export function exclusionOf(testCase: TestCase, lab: Lab): string | undefined {
   const { capabilities, partner, documents } = lab;
   const { binding, service, tags } = testCase;
   if (!capabilities.bindings.includes(binding)) return `capabilities.bindings does not list ${binding}`;
-  if (tags.includes('@partner') && !partner) return 'the lab file has no partner';
+  if (tags.includes('@partner') && !partner && lab.underTest !== 'client') return 'the lab file has no partner';
   if (SERVICES.some((each) => each === service && !capabilities.services.includes(each)))
     return `capabilities.services does not list ${service}`;
   if (service === 'configuration' && !documents) return 'the lab file has no documents';

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { pathTo } from '../emulator/client.js';
 import type { Sockets } from '../emulator/sockets.js';
-import { domainOf, siteOf, systemUnderTest, type Lab } from '../lab/lab.js';
+import { domainOf, requireRoute, siteOf, systemUnderTest, type Lab } from '../lab/lab.js';
 import { formatHop, type Hop } from '../network/address.js';
 import { SipEndpoint } from '../network/endpoint.js';
 import { newAddressing, sendRequest, type Outcome } from '../network/outgoing-request.js';
@@ -27,9 +27,9 @@ async function isClosedUdpPort(localHost: string, { host, port }: Hop): Promise<
   }
 }
 
-export async function probeServer(lab: Lab, sockets: Sockets): Promise<void> {
+export async function probeServer(lab: Lab, sockets: Sockets, system = systemUnderTest(lab)): Promise<void> {
+  requireRoute(lab, system);
   const { sipTimers, local, cast } = lab;
-  const system = systemUnderTest(lab);
   const server = siteOf(lab, system);
   const path = pathTo(server);
   const limitMs = Math.min(lab.timeouts.responseMs, LONGEST_WAIT_MS);

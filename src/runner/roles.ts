@@ -38,11 +38,11 @@ function canPlay(testCase: TestCase, party: Party): boolean {
   if (party === PARTNER) return !steps.some(({ text }) => text.endsWith(`the ${PARTNER} ignores calls`));
   const does = (pattern: RegExp): boolean =>
     steps.some(({ text }) => subjectsOf(text).includes(party) && pattern.test(text));
-  const isImproper =
-    tags.includes(`@improper:${party.replace(' ', '-')}`) || does(/ a faulty | not answer releases| says nothing/);
+  const isEmulated =
+    tags.includes(`@emulated:${party.replace(' ', '-')}`) || does(/ a faulty | not answer releases| says nothing/);
   // A client that deflects at once does not ring first.
   const isMute = does(/ ignores? calls/) && !does(/ deflection request/);
-  return !isImproper && !isMute && USER_PARTS[userNameOf(testCase, party)]?.system !== 'partner';
+  return !isEmulated && !isMute && USER_PARTS[userNameOf(testCase, party)]?.system !== 'partner';
 }
 
 function rolesIn(testCase: TestCase, { underTest }: Lab): Party[] {

@@ -5,7 +5,7 @@ import { PartnerPort } from '../emulator/partner.js';
 import { Sockets } from '../emulator/sockets.js';
 import { SERVER } from '../flows/flow.js';
 import { protectionFinding } from '../judge/protection.js';
-import { requireRoute, siteOf, type Lab, type ServerSite } from '../lab/lab.js';
+import { siteOf, type Lab, type ServerSite } from '../lab/lab.js';
 import { DEFAULT_PARTNER_PSI } from '../lab/schema.js';
 import { formatHop } from '../network/address.js';
 import { SetupError } from '../network/setup-error.js';
@@ -74,10 +74,7 @@ async function surround(given: Lab, signal: AbortSignal, closers: Closers): Prom
   const sockets = new Sockets(given.local);
   const faults: unknown[] = [];
   const { underTest } = given;
-  if (underTest !== 'client') {
-    requireRoute(given);
-    await probeServer(given, sockets);
-  }
+  if (underTest !== 'client') await probeServer(given, sockets);
   const known = underTest === 'server' ? given.partner?.address : undefined;
   const partnerPort =
     known || underTest === 'client' ? await PartnerPort.open(sockets.sip, given.tls, known) : undefined;

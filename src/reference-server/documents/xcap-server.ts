@@ -1,6 +1,7 @@
 // XCAP for whole documents (RFC 4825), with the bearer tokens of TS 24.482 A.2.3.
 import type { Context, Hono } from 'hono';
 import type { DocumentSite } from '../../lab/lab.js';
+import { requestBody } from '../../network/http-server.js';
 import { DOCUMENTS, parseDocumentPath, type DocumentName } from '../../protocol/documents/kinds.js';
 import { parseParameterised } from '../../protocol/sip/syntax.js';
 import { percentDecode } from '../../protocol/sip/uri.js';
@@ -16,7 +17,7 @@ async function replace(c: Context, store: DocumentStore, name: DocumentName): Pr
   const { type } = DOCUMENTS[name.kind];
   if (parseParameterised(c.req.header('content-type')).value !== type)
     return c.text(`The Content-Type must be ${type}.`, 415);
-  const content = Buffer.from(await c.req.arrayBuffer());
+  const content = await requestBody(c);
   // Compared only now, as another change may have come while the body did.
   const tag = store.get(name)?.tag ?? '';
   if (!names(c.req.header('if-match') ?? '*', tag) || names(c.req.header('if-none-match') ?? '', tag))

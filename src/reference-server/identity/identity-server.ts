@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import type { Context, Hono } from 'hono';
 import type { UserProfile } from '../../lab/cast.js';
 import type { IdentitySite } from '../../lab/lab.js';
+import { requestBody } from '../../network/http-server.js';
 import {
   codeChallenge,
   metadataUrl,
@@ -27,7 +28,7 @@ interface OpenCode extends Grant {
   readonly expiresAtMs: number;
 }
 
-const formOf = async (c: Context): Promise<URLSearchParams> => new URLSearchParams(await c.req.text());
+const formOf = async (c: Context): Promise<URLSearchParams> => new URLSearchParams(String(await requestBody(c)));
 
 function loginPage(c: Context, complaint = ''): Response {
   const { pathname, search } = new URL(c.req.url);

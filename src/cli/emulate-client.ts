@@ -1,0 +1,79 @@
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { perform } from '../emulator/actions/perform.js';
+import { REGISTRATION_SECONDS } from '../emulator/client-access.js';
+import { EmulatedClient } from '../emulator/client.js';
+import { Emulator } from '../emulator/emulator.js';
+import { Sockets } from '../emulator/sockets.js';
+import { TYPED_COMMANDS, typedAction } from '../emulator/typed-commands.js';
+import { EXIT_CODES } from '../judge/verdict.js';
+import { USER_NAMES } from '../lab/cast-parts.js';
+import { siteOf, type Lab } from '../lab/lab.js';
+import { duration } from '../lab/schema-parts.js';
+import { Tokens } from '../lab/tokens.js';
+import { HttpClient } from '../network/http-client.js';
+import { SetupError } from '../network/setup-error.js';
+import { Timers, within } from '../network/timers.js';
+import { nearest } from '../protocol/text.js';
+import { printable } from '../report/wording.js';
+import { probeServer } from '../runner/probe.js';
+import { NoStimulus } from '../upper-tester/upper-tester.js';
+import { interruption } from './interruption.js';
+import { Monitor } from './monitor.js';
+import { reportFault } from './serve.js';
+
+const SWEEP_MS = 5000;
+
+const HELP = [
+  ...[...TYPED_COMMANDS].map(([name, { usage }]) => `${name} ${usage}`.replace(' :', ':')),
+  'wait DURATION: pause, as a script may need to',
+  'quit: log off and end',
+].join('\n');
+
+async function requireLogIn(client: EmulatedClient): Promise<void> {
+  const refusal = await client.access.logIn();
+  if (refusal) throw new SetupError(`${client.profile.name} cannot log in: ${refusal}`);
+}
+
+async function obey(client: EmulatedClient, lab: Lab, words: readonly string[], signal: AbortSignal): Promise<void> {
+  if (words[0] === 'help') return console.log(HELP);
+  if (words[0] !== 'wait') return perform(client, typedAction(client, lab.cast, words));
+  const delayMs = duration.safeParse(words[1]).data;
+  if (delayMs === undefined) throw new NoStimulus('wait needs a duration such as 500ms or 5s');
+  if (!signal.aborted) await within(delayMs, once(signal, 'abort'));
+}
+
+/** Takes commands until `quit`, Ctrl-C or the end of its input. */
+export async function emulateClient(lab: Lab, name: string, monitor: Monitor): Promise<number> {
+  const user = lab.cast.user(name);
+  if (!user) throw new SetupError(`the cast has no user "${name}"; did you mean "${nearest(name, USER_NAMES)}"?`);
+  const signal = interruption();
+  const sockets = new Sockets(lab.local);
+  await probeServer(lab, sockets, user.system);
+  const http = new HttpClient(lab.tls, lab.timeouts.responseMs);
+  const token = await new Tokens(lab, http).of(user).finally(() => http.close());
+  const emulator = new Emulator({ lab, sockets, trace: monitor, onFault: reportFault });
+  const timers = new Timers();
+  try {
+    const party = `client ${name}`;
+    await emulator.startClient(party, { ...user, token }, siteOf(lab, user.system));
+    const client = emulator.client(party);
+    await requireLogIn(client);
+    timers.every(SWEEP_MS, () => client.dropEndedCalls());
+    timers.every(REGISTRATION_SECONDS * 500, () => void client.access.register());
+    console.log(`Logged in as ${user.id}. Type help for the commands.`);
+    for await (const line of createInterface({ input: process.stdin, signal })) {
+      const words = line.trim().split(/\s+/);
+      if (words[0] === 'quit' || signal.aborted) break;
+      if (words[0] === '') continue;
+      await obey(client, lab, words, signal).catch((error: unknown) =>
+        error instanceof SetupError ? console.error(`error: ${printable(error.message)}`) : reportFault(error),
+      );
+    }
+  } finally {
+    timers.close();
+    process.stdin.destroy();
+    await emulator.cleanUp();
+  }
+  return EXIT_CODES.passed;
+}

@@ -1,0 +1,45 @@
+import { PARTNER, SERVER } from '../flows/flow.js';
+import { systemUnderTest, type Lab } from '../lab/lab.js';
+import { sameAddress } from '../network/address.js';
+import { formatHostPort } from '../protocol/sip/uri.js';
+import { startWebServices, webLines } from '../reference-server/web-services.js';
+import { printable } from '../report/wording.js';
+import { loadSuite } from '../runner/suite.js';
+import { emulateClient } from './emulate-client.js';
+import { interruption } from './interruption.js';
+import { Monitor } from './monitor.js';
+import { labOf, reportFault, serveSystem, untilStopped, type ServeOptions } from './serve.js';
+
+export interface EmulateOptions extends ServeOptions {
+  readonly user?: string;
+}
+
+function printRequest(line: string): void {
+  console.log(`${new Date().toISOString().slice(11, 23)} ${printable(line)}`);
+}
+
+/** The identity server and the document servers share their keys, so each comes with the others. */
+async function emulateWebServices(lab: Lab): Promise<number> {
+  const signal = interruption();
+  const web = await startWebServices({
+    lab,
+    system: systemUnderTest(lab),
+    host: lab.local.host,
+    onRequest: printRequest,
+    onFault: reportFault,
+  });
+  console.log(`Serving identity and documents. Ctrl-C stops it.\n${webLines(web)}`);
+  return untilStopped(signal, () => web.close());
+}
+
+export async function emulate(entity: string, options: EmulateOptions): Promise<number> {
+  const lab = await labOf(options.lab);
+  if (!['server', 'partner-server', 'client'].includes(entity)) return emulateWebServices(lab);
+  const monitor = new Monitor(lab, loadSuite().tables);
+  if (entity === 'client') return emulateClient(lab, options.user ?? lab.client.user, monitor);
+  const [own, other, peer] = entity === 'server' ? [SERVER, PARTNER, lab.partner] : [PARTNER, SERVER, lab.server];
+  const tap = monitor.tap(own, (remote) =>
+    peer && sameAddress(remote, peer.address) ? other : `client ${formatHostPort(remote)}`,
+  );
+  return serveSystem(lab, entity === 'server' ? 'primary' : 'partner', options, { tap, onRequest: printRequest });
+}

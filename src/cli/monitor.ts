@@ -1,0 +1,76 @@
+// Prints each message of an entity as it passes, with what it holds and what is wrong with it.
+import { Conversation, type Sighting } from '../flows/conversation.js';
+import { Tables } from '../flows/tables.js';
+import { recognise } from '../judge/recognition.js';
+import { syntaxFindings } from '../judge/wire-check.js';
+import type { Lab } from '../lab/lab.js';
+import type { Address } from '../network/address.js';
+import type { Tap } from '../network/packet.js';
+import { Trace, type Party, type TraceEvent } from '../network/trace.js';
+import { readFloor } from '../protocol/media/floor.js';
+import { describeFinding, printable } from '../report/wording.js';
+
+/** It starts afresh after so many, to keep its memory bounded. */
+const MOST_EVENTS = 20_000;
+
+export class Monitor {
+  private trace: Trace;
+  private conversation: Conversation;
+
+  constructor(
+    private readonly lab: Lab,
+    private readonly tables: Tables,
+  ) {
+    [this.trace, this.conversation] = this.fresh();
+  }
+
+  tap(owner: Party, peer: Party | ((remote: Address) => Party)): Tap {
+    return (packet) => {
+      if (packet.protocol !== 'sip' && packet.protocol !== 'floor') return;
+      if (this.trace.events.length >= MOST_EVENTS) [this.trace, this.conversation] = this.fresh();
+      this.trace.tap(owner, typeof peer === 'string' ? peer : peer(packet.remote))(packet);
+      for (const line of this.describe(this.trace.events.at(-1) as TraceEvent)) console.log(printable(line));
+    };
+  }
+
+  private fresh(): [Trace, Conversation] {
+    const trace = new Trace(this.lab.dialect);
+    return [trace, new Conversation(trace.events)];
+  }
+
+  private describe(event: TraceEvent): string[] {
+    const { from, to, message, bytes } = event;
+    const sighting = this.conversation.exchanges.findLast(
+      ({ request, final }) => request.event === event || final?.event === event,
+    );
+    const known =
+      sighting &&
+      recognise(
+        sighting.request.event === event ? sighting.request : (sighting.final as Sighting),
+        this.tables,
+        this.lab.cast,
+      );
+    const floor = message ? [] : readFloor(bytes).messages;
+    const warnings = message?.warningCodes.map((code) => ` with warning ${code}`).join('');
+    const summary = message ? `${message.summary}${warnings}` : floor.map(({ type }) => type).join(', ') || 'RTCP';
+    const values = [
+      ...(known?.elements ?? []).flatMap(({ meaning, actual }) =>
+        actual === undefined || meaning === 'result' ? [] : `${meaning}: ${actual}`,
+      ),
+      ...floor.flatMap(({ fields }) =>
+        Object.entries(fields).flatMap(([name, value]) =>
+          Buffer.isBuffer(value) ? [] : `${name}: ${JSON.stringify(value)}`,
+        ),
+      ),
+    ];
+    const findings = [...syntaxFindings([event]), ...(known?.findings ?? [])].map((finding) =>
+      describeFinding({ ...finding, frame: undefined }),
+    );
+    const heading = `${new Date(event.timeMs).toISOString().slice(11, 23)} ${from} > ${to}: ${summary}${known ? ` (${known.flow.name})` : ''}`;
+    return [
+      heading,
+      ...(values.length > 0 ? [`    ${values.join('; ')}`] : []),
+      ...findings.map((line) => `    ${line}`),
+    ];
+  }
+}
