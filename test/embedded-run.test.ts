@@ -30,7 +30,10 @@ test('no released case id has gone', () => {
 });
 
 test('no @standard case puts an extension element on the wire', () => {
-  const using = results.cases.filter((each) => textsIn(each, /urn:mcptt-conformance/).length > 0);
+  // A profile is served whole, whichever of its rows the case judges.
+  const using = results.cases.filter(
+    (each) => each.service !== 'configuration' && textsIn(each, /urn:mcptt-conformance/).length > 0,
+  );
   expect(new Set(using.map(({ binding }) => binding))).toEqual(new Set(['extension']));
 });
 
@@ -83,6 +86,7 @@ test("every example of the extension binding's page is a body that the run sent"
       .replace(/>\s+</g, '><')
       .replace(/ (xmlns(:x)?|type)="[^"]*"/g, '')
       .replace(/(<\/?)x:/g, '$1')
+      .replace(/(<mcptt-access-token><mcpttString>)[^<]*/, '$1')
       .replace(/>(sip|urn|affiliated):[^<]*</g, '><');
   const sent = new Set(
     results.cases.flatMap((each) => textsIn(each, /<mcptt-Params>[^]*?<\/mcptt-Params>/g)).map(plain),
@@ -113,9 +117,11 @@ describe.skipIf(lacks('tshark'))('tshark', () => {
     writeFileSync(all, Buffer.concat(results.cases.map(({ capture }) => readFileSync(join(out, capture))))),
   );
 
-  test('decodes every frame as SIP, floor control or speech, and finds nothing malformed', () => {
+  test('decodes every frame as SIP, floor control, speech or HTTP, and finds nothing malformed', () => {
     expect(readdirSync(join(out, 'captures'))).toHaveLength(results.cases.length);
-    expect(tshark('-r', all, ...CHECKSUMS, '-Y', `${FAULTY} || !(sip || rtcp.app.name == "MCPT" || rtp)`)).toBe('');
+    expect(tshark('-r', all, ...CHECKSUMS, '-Y', `${FAULTY} || !(sip || rtcp.app.name == "MCPT" || rtp || http)`)).toBe(
+      '',
+    );
     for (const filter of ['sip && sdp && xml', 'rtcp', 'rtp']) expect(tshark('-r', all, '-Y', filter)).not.toBe('');
   });
 

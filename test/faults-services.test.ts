@@ -93,7 +93,7 @@ const FAULTS = [
   ['no regrouped group for the partner', TWO_SYSTEMS, { sent: without(TO_PARTNER, 'mcptt-calling-group-id') }, { clause: '10.6.2.2.36-1', step: '4', element: 'MCPTT group ID' }],
   ['a reject without its reason', 'The partner rejects a preconfigured regroup call', { sent: edit(/^SIP\/2.0 403/, /^Warning.*\r\n/m, '') }, { clause: '10.6.2.2.46-1', step: '7', element: 'Reject reason' }],
   ['ignoring group management', 'A preconfigured regroup call is rejected when group management has regrouped one of its groups', { received: without(/^MESSAGE/, 'group-list') }, { step: '4' }],
-  ['ignoring the list of preconfigured groups', "A preconfigured group that is not on the user's list cannot be used", { provision: ({ cast }) => (cast.group('reserved-template').preconfigured = {}) }, { step: '3' }],
+  ['ignoring the list of preconfigured groups', "A preconfigured group that is not on the user's list cannot be used", { provision: ({ cast }) => cast.user('user1').templates.push('reserved-template') }, { step: '3' }],
   ['members who stay affiliated', 'A preconfigured regroup call is released', { meddle: ({ context }) => void (context.regroups.delete = () => false) }, { step: '6', element: 'affiliations' }],
   ['a partner that is not released', 'A preconfigured regroup call of two systems is released', { sent: drop(/^BYE sip:call/) }, { step: '3' }],
   ['a regroup notice without its preconfigured group', 'Groups are regrouped, and the regroup is called', { sent: without(/^MESSAGE/, 'preconfigured-group') }, { element: 'preconfigured group' }],

@@ -3,7 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { startKamailio } from './support/kamailio.js';
-import { freePort, labFile, run, serve, troubles } from './support/processes.js';
+import { certificate, webSettings } from './support/labs.js';
+import { freePort, labFile, run, serve, start, troubles } from './support/processes.js';
 import { lacks, tshark } from './support/tools.js';
 
 const ORDERS = { udp: 'refusal-first', tcp: 'request-first' };
@@ -24,6 +25,7 @@ describe.concurrent.each(['udp', 'tcp'])('over %s', (transport) => {
     const partner = { address: `${transport}://127.0.0.1:${await freePort()}` };
     const lab = labFile(`${transport}://127.0.0.1:${await freePort()}`, {
       partner,
+      ...(await webSettings()),
       'forwarding-order': ORDERS[transport],
     });
     const server = await serve(lab);
@@ -35,10 +37,11 @@ describe.concurrent.each(['udp', 'tcp'])('over %s', (transport) => {
   test.skipIf(lacks('kamailio'))('every case passes through a record-routing Kamailio', async () => {
     const serverPort = await freePort();
     const partner = { address: `${transport}://127.0.0.1:${await freePort()}` };
-    const server = await serve(labFile(`${transport}://127.0.0.1:${serverPort}`, { partner }));
+    const web = await webSettings();
+    const server = await serve(labFile(`${transport}://127.0.0.1:${serverPort}`, { partner, ...web }));
     const { port, proxy } = await startKamailio(transport, serverPort);
     const capture = await passes(
-      labFile(`${transport}://127.0.0.1:${port}`, { partner }),
+      labFile(`${transport}://127.0.0.1:${port}`, { partner, ...web }),
       '--shuffle',
       `${transport}-2`,
     );
@@ -104,4 +107,105 @@ test('identities, credentials, criteria and header style follow the lab file', a
   const capture = readFileSync(await passes(lab, '--clause', '10.19.3.1'), 'latin1');
   for (const text of ['P-Asserted-Identity: <tel:+4967890>', '>tel:+4912345<', '>sips:three@other.test<'])
     expect(capture).toContain(text);
+});
+
+test('the reference server passes every case as the partner', async () => {
+  const partner = { address: `tcp://127.0.0.1:${await freePort()}` };
+  const lab = labFile(`udp://127.0.0.1:${await freePort()}`, {
+    'under-test': 'partner-server',
+    partner,
+    ...(await webSettings()),
+  });
+  const server = await serve(lab);
+  const { code, results } = await run('--lab', lab, '--shuffle', 'partner');
+  expect([troubles(results), code]).toEqual([[], 0]);
+  expect(
+    results.cases.filter(({ id, role }) => id.endsWith('_partner-server') && role === 'partner server').length,
+  ).toBeGreaterThan(20);
+  expect(await server.stop()).toMatchObject({ code: 0, stderr: '' });
+});
+
+describe.skipIf(lacks('openssl'))('a server on a connection', () => {
+  const MERGE = ['--case', '10.19.3.1.z_two-ad-hoc-calls-are-merged_server'];
+
+  test.each(['tls', 'ws', 'wss'])('passes over %s, as does its partner', async (transport) => {
+    const at = async () => `${transport}://localhost:${await freePort()}`;
+    const lab = labFile(await at(), {
+      tls: certificate(),
+      partner: { address: await at() },
+      ...(await webSettings('https', 'localhost')),
+    });
+    await serve(lab);
+    const capture = await passes(
+      lab,
+      ...MERGE,
+      '--case',
+      '10.6.2.9.3.2_a-preconfigured-regroup-call-of-two-systems-is-released_server',
+    );
+    expect(readFileSync(capture, 'latin1')).toContain(`SIP/2.0/${transport.toUpperCase()} `);
+  });
+
+  test.each(['tls', 'wss'])(
+    'has its certificate verified over %s, unless the lab file says not to',
+    async (transport) => {
+      const [port, tls] = [await freePort(), certificate()];
+      await serve(labFile(`${transport}://localhost:${port}`, { tls }));
+      const attempt = (host, own) => run('--lab', labFile(`${transport}://${host}:${port}`, { tls: own }), ...MERGE);
+      expect(await attempt('localhost')).toMatchObject({
+        code: 2,
+        stderr: expect.stringMatching(/certificate is not trusted.*tls\.ca/),
+      });
+      expect(await attempt('127.0.0.1', { ca: tls.ca })).toMatchObject({
+        code: 2,
+        stderr: expect.stringContaining('certificate is for another name'),
+      });
+      expect(await attempt('127.0.0.1', { verify: false })).toMatchObject({ code: 0 });
+    },
+  );
+
+  test('answers OpenSSL over TLS, beside UDP', async () => {
+    const [port, tls] = [await freePort(), certificate()];
+    await serve(
+      labFile(`udp://127.0.0.1:${await freePort()}`, { tls, server: { 'also-listen': [`tls://127.0.0.1:${port}`] } }),
+    );
+    const peer = start(
+      'openssl',
+      ['s_client', '-quiet', '-verify_return_error', '-CAfile', tls.ca, '-connect', `127.0.0.1:${port}`],
+      { stdio: 'pipe' },
+    );
+    const fields = [
+      'Via: SIP/2.0/TLS a.invalid;branch=z9hG4bK1',
+      'From: <sip:a@b>;tag=1',
+      'To: <sip:example.org>',
+      'Call-ID: 1',
+      'CSeq: 1 OPTIONS',
+      'Content-Length: 0',
+    ];
+    peer.child.stdin.write(['OPTIONS sip:example.org SIP/2.0', ...fields, '', ''].join('\r\n'));
+    await peer.printed(/\r\n\r\n/);
+    expect(peer.stdout).toMatch(/^SIP\/2.0 200 /);
+  });
+});
+
+test("a vendor's names for the extension elements are sent and expected, and ours no longer are", async () => {
+  const address = `udp://127.0.0.1:${await freePort()}`;
+  const xml = {
+    prefixes: 'none',
+    'extension-elements': {
+      'group-list': { name: 'groups', namespace: 'urn:example:vendor' },
+      'allow-deflection': { name: 'may-deflect' },
+    },
+  };
+  const web = await webSettings();
+  await serve(labFile(address, { xml, ...web }));
+  const CASE = ['--case', '10.6.2.9.2.1_the-regrouped-group-is-the-preconfigured-group-itself_server'];
+  const RIGHTS = ['--case', 'a.3_a-profile-grants-the-rights-that-have-no-standard-element_server'];
+  const sent = readFileSync(await passes(labFile(address, { xml, ...web }), ...CASE, ...RIGHTS), 'latin1');
+  expect(sent).toMatch(
+    /<affiliation xmlns="urn:3gpp:ns:mcpttPresInfo:1.0"[^]*<groups xmlns="urn:example:vendor"><group>sip:alpha/,
+  );
+  const { results } = await run('--lab', labFile(address, web), ...RIGHTS);
+  expect(results.cases[0].findings).toMatchObject([
+    { severity: 'failure', element: 'May deflect to anyone (deflection)' },
+  ]);
 });

@@ -1,7 +1,19 @@
 // SIPp on either side. Its scenarios are written from the standard's facts, and share no code with ours.
-import { join } from 'node:path';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { eventually, freePort, listensOnUdp, labFile, run, serve, start } from './support/processes.js';
+import {
+  eventually,
+  freePort,
+  listensOnUdp,
+  labFile,
+  readResults,
+  run,
+  scratch,
+  serve,
+  start,
+  startCli,
+} from './support/processes.js';
 import { lacks, ROOT } from './support/tools.js';
 
 async function sipp(scenario, port, ...args) {
@@ -24,7 +36,7 @@ async function sipp(scenario, port, ...args) {
     'sipp',
     [
       '-sf',
-      join(ROOT, 'test/sipp', scenario),
+      resolve(ROOT, 'test/sipp', scenario),
       ...addresses,
       '-key',
       'floor_port',
@@ -34,6 +46,88 @@ async function sipp(scenario, port, ...args) {
     ].map(String),
   );
 }
+
+/** A copy of the scenario whose 200 to the INVITE has no SDP answer. */
+function withoutAnswer(scenario) {
+  const file = join(scratch(), scenario);
+  const text = readFileSync(join(ROOT, 'test/sipp', scenario), 'utf8');
+  writeFileSync(
+    file,
+    text.replace(/Content-Type: application\/sdp\s+Content-Length: \[len\][^]*?\]\]>/, 'Content-Length: 0\n]]>'),
+  );
+  return file;
+}
+
+describe.skipIf(lacks('sipp')).each([
+  ['passes', (scenario) => scenario, 0, () => []],
+  [
+    'fails without its SDP answer',
+    withoutAnswer,
+    1,
+    (finding) => [{ severity: 'failure', actual: expect.stringContaining('absent'), ...finding }],
+  ],
+])('SIPp %s', (_, prepared, code, findings) => {
+  test('as a client', async () => {
+    const [target, port, out] = [`127.0.0.1:${await freePort()}`, await freePort(), join(scratch(), 'out')];
+    const lab = labFile(`udp://${target}`, {
+      'under-test': 'client',
+      client: { user: 'user2' },
+      service: { 'no-answer': '20s' },
+      timeouts: { response: '10s' },
+    });
+    const tester = startCli([
+      'run',
+      '--no-allure',
+      '--out',
+      out,
+      '--lab',
+      lab,
+      '--case',
+      'ts24.379-17.4.2_a-user-who-may-not-take-part-is-not-invited_client-2',
+    ]);
+    await tester.printed(/Waiting for sip:user2-ue@example.org/);
+    // One SIPp hands its port to the next, which gets the INVITE when that is sent again.
+    await (
+      await sipp(
+        'log-in.xml',
+        port,
+        '-s',
+        'user2',
+        '-au',
+        'user2',
+        '-ap',
+        'user2-password',
+        '-default_behaviors',
+        'none',
+        '-m',
+        1,
+        target,
+      )
+    ).done;
+    await sipp(prepared('adhoc-invitee.xml'), port, '-s', 'user2');
+    await tester.done;
+    expect([readResults(out).cases[0].findings, tester.code]).toMatchObject([
+      findings({ element: 'answer', sender: 'client 2' }),
+      code,
+    ]);
+  });
+
+  test('as a partner', async () => {
+    const [primary, port] = [await freePort(), await freePort()];
+    await sipp(prepared('partner.xml'), port, '-key', 'primary_port', primary);
+    await eventually(() => listensOnUdp(port));
+    const lab = labFile(`udp://127.0.0.1:${primary}`, {
+      'under-test': 'partner-server',
+      partner: { address: `udp://127.0.0.1:${port}` },
+      service: { 'no-answer': '20s' },
+    });
+    const outcome = await run('--lab', lab, '--clause', '10.6.2.2.39');
+    expect([outcome.results.cases[0].findings, outcome.code]).toMatchObject([
+      findings({ clause: '10.6.2.2.39-1', element: 'SDP answer', sender: 'partner server' }),
+      code,
+    ]);
+  });
+});
 
 describe.skipIf(lacks('sipp'))('SIPp', () => {
   test('sets up, modifies and releases an ad hoc call on `serve`', async () => {

@@ -8,7 +8,12 @@ import {
   expectRights,
   fetchDocument,
 } from '../../src/runner/document-steps.js';
-import { attemptChange, changeRight, expectProfileNews, followProfile } from '../../src/runner/profile-change-steps.js';
+import {
+  attemptChange,
+  changeRight,
+  expectProfileChange,
+  followProfile,
+} from '../../src/runner/profile-change-steps.js';
 import type { Rows } from '../../src/runner/step-details.js';
 
 // The rows were read when the features were loaded.
@@ -37,4 +42,4 @@ step(
     void (await attemptChange(stage, writer, client, right, false)),
 );
 step('on-wire', '{client} follows its user profile', followProfile);
-step('on-wire', 'the server tells {client} that its user profile has changed', expectProfileNews);
+step('on-wire', 'the server tells {client} that its user profile has changed', expectProfileChange);

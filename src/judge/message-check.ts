@@ -11,6 +11,7 @@ import {
   type Expectation,
   type Scene,
 } from './expectation.js';
+import { isRequestOf } from './matching.js';
 import type { Finding, MessageResult } from './results.js';
 import { checkTable, nameOfRow } from './table-check.js';
 
@@ -43,6 +44,20 @@ export function ruleFindings({ flow }: Pick<Expectation, 'flow'>, { message }: S
       },
     ];
   });
+}
+
+/** For a request that was taken for the step's only because nothing closer came, and that breaks no table. */
+function kindFindings({ flow }: Expectation, { message, exchange }: Sighting, clause: string): Finding[] {
+  if (!message.isRequest || isRequestOf(flow, exchange)) return [];
+  return [
+    {
+      severity: 'failure',
+      clause,
+      element: 'kind of message',
+      expected: `the ${flow.name}, as ${flow.carrier}`,
+      actual: `another ${message.method}`,
+    },
+  ];
 }
 
 function describeStatus({ message }: Sighting): string {
@@ -121,13 +136,19 @@ export function checkMessage(
     expected: expectedResult(expectation),
     actual,
   };
+  const defects = [
+    ...findings.filter(({ element }) => !isDerailed || element !== resultName),
+    ...ruleFindings(expectation, sighting),
+  ];
   const { frame } = sighting.event;
   const blame = (finding: Finding): Finding => ({ ...finding, sender: from, frame });
   return {
     result: { flow: flow.name, from, to, frame, summary: sighting.message.summary, table: table.clause, elements },
     defects: [
-      ...findings.filter(({ element }) => !isDerailed || element !== resultName),
-      ...ruleFindings(expectation, sighting),
+      ...defects,
+      ...(defects.some(({ severity }) => severity === 'failure')
+        ? []
+        : kindFindings(expectation, sighting, table.clause)),
     ].map(blame),
     conduct: [
       ...(isDerailed ? [derailment] : refusalFindings(expectation, sighting, procedure)),

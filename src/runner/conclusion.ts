@@ -4,6 +4,7 @@ import { SERVER } from '../flows/flow.js';
 import { protectionFinding } from '../judge/protection.js';
 import { replyFindings, silenceFinding, speechWithoutFloor, unanswered } from '../judge/replies.js';
 import { surplusFindings } from '../judge/surplus.js';
+import { verdictOf } from '../judge/verdict.js';
 import { syntaxFindings, transactionFindings, unacknowledged } from '../judge/wire-check.js';
 import type { Stage } from './stage.js';
 
@@ -16,8 +17,17 @@ async function awaitReplies(stage: Stage, lastFrame: number): Promise<void> {
   for (const exchange of owed()) stage.log.afterwards(silenceFinding(exchange));
 }
 
-/** Also after a halt, of which such a reply may well be the cause. */
-function judgeReplies({ scene, log, device, deviceUser, testCase, lab }: Stage): void {
+/** Also after a halt, of which such a reply, or its absence, may well be the cause. */
+function judgeReplies({ scene, log, device, deviceUser, testCase, lab, trace }: Stage): void {
+  const overdueMs = performance.timeOrigin + performance.now() - lab.timeouts.responseMs;
+  const lastFrame = trace.events.findLast(({ timeMs }) => timeMs <= overdueMs)?.frame ?? 0;
+  const overdue = [
+    ...unanswered(scene, device, lastFrame, new Set()).map(silenceFinding),
+    ...transactionFindings(scene.conversation, lastFrame),
+  ];
+  // A case that has failed already needs no second finding on the same silence.
+  if (verdictOf(log.findings) === 'inconclusive')
+    for (const finding of overdue.filter(({ sender }) => sender === device)) log.afterwards(finding);
   const { defects, conduct } = replyFindings(scene, device, testCase.clause, deviceUser?.accepted ?? new Set());
   const speech = deviceUser ? speechWithoutFloor(scene, device, Math.max(lab.timeouts.quietMs, SPEECH_GRACE_MS)) : [];
   for (const finding of [...defects, ...speech]) log.afterwards(finding);

@@ -67,7 +67,7 @@ export async function changeRight(stage: Stage, client: Party, right: Right, isG
 }
 
 /** Waits for a notification of the entity tag that the profile has now. */
-export async function expectProfileNews(stage: Stage, client: Party): Promise<void> {
+async function expectProfileNews(stage: Stage, client: Party): Promise<Sighting> {
   const { documents, scene, log, lab } = stage;
   const name = profileNameOf(stage, client);
   let tag: string | undefined;
@@ -83,8 +83,8 @@ export async function expectProfileNews(stage: Stage, client: Party): Promise<vo
   const latest = (): Sighting | undefined =>
     notificationsTo(scene.conversation, client, ({ event }) => event === 'xcap-diff').findLast(tagIn);
   const found = await stage.until(() => [latest()].find((each) => each && tagIn(each) === tag));
-  if (found)
-    return log.message({
+  if (found) {
+    log.message({
       flow: 'document change notification',
       from: SERVER,
       to: client,
@@ -92,6 +92,8 @@ export async function expectProfileNews(stage: Stage, client: Party): Promise<vo
       summary: 'NOTIFY',
       elements: [],
     });
+    return found;
+  }
   const last = latest();
   const expected = `a NOTIFY within ${showDuration(lab.timeouts.responseMs)} with the ETag ${excerpt(tag ?? '')}`;
   const actual = last ? `the latest has ${excerpt(tagIn(last) ?? '')}` : 'none came';
@@ -109,5 +111,23 @@ export async function expectProfileNews(stage: Stage, client: Party): Promise<vo
 
 export async function followProfile(stage: Stage, client: Party): Promise<void> {
   await playExchange(stage, client, 'document subscription request');
-  await expectProfileNews(stage, client);
+  stage.scene.story.claim(await expectProfileNews(stage, client), undefined);
+}
+
+/** The first notification shows the profile as it was, so it will not do for a change. */
+export async function expectProfileChange(stage: Stage, client: Party): Promise<void> {
+  const news = await expectProfileNews(stage, client);
+  if (!stage.scene.story.isClaimed(news)) return stage.scene.story.claim(news, undefined);
+  const about = {
+    clause: 'RFC 4825 8.5',
+    element: 'the changed profile',
+    sender: SERVER,
+    frame: stage.documents.last.frame,
+  };
+  stage.log.conduct({
+    ...about,
+    severity: 'failure',
+    expected: 'a new ETag',
+    actual: 'the one from before the change',
+  });
 }

@@ -90,7 +90,7 @@ export function writeProfile(values: ProfileValues, dialect = USUAL_DIALECT): st
     offset: 0,
   };
   writeRows(root, PROFILE_ROWS, values);
-  return writeTree(root, dialect);
+  return writeTree(root, dialect, new Map([[COMMON_POLICY, 'cp']]));
 }
 
 export function elementsAt(from: XmlElement, path: string): XmlElement[] {

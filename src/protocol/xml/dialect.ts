@@ -40,14 +40,23 @@ export function fromDialect(root: XmlElement, { renamed }: XmlDialect): XmlEleme
   });
 }
 
-/** Writes a tree with a prefix for every namespace, or else with none. */
-export function writeTree(root: XmlElement, { prefixes, renamed }: XmlDialect): string {
-  const prefixOf = new Map<string, string>();
-  const write = ({ namespace, name, attributes, children, text }: XmlElement, inherited?: string): Markup => {
-    if (!prefixOf.has(namespace)) prefixOf.set(namespace, `n${prefixOf.size + 1}`);
-    const prefix = prefixes === 'all' && namespace !== '' ? prefixOf.get(namespace) : undefined;
-    const declaration = namespace === inherited ? {} : { [prefix ? `xmlns:${prefix}` : 'xmlns']: namespace };
-    const content = children.map((child) => write(child, namespace));
+/** Writes a tree with a prefix for every namespace, or else for those of `usual` alone. */
+export function writeTree(
+  root: XmlElement,
+  { prefixes, renamed }: XmlDialect,
+  usual: ReadonlyMap<string, string> = new Map(),
+): string {
+  const prefixOf = new Map(usual);
+  const write = (
+    { namespace, name, attributes, children, text }: XmlElement,
+    inScope: Readonly<Record<string, string>> = {},
+  ): Markup => {
+    if (prefixes === 'all' && namespace !== '' && !prefixOf.has(namespace))
+      prefixOf.set(namespace, `n${prefixOf.size + 1}`);
+    const prefix = prefixOf.get(namespace);
+    const key = prefix ? `xmlns:${prefix}` : 'xmlns';
+    const declaration = inScope[key] === namespace ? {} : { [key]: namespace };
+    const content = children.map((child) => write(child, { ...inScope, ...declaration }));
     return element(
       prefix ? `${prefix}:${name}` : name,
       { ...declaration, ...Object.fromEntries(attributes) },
