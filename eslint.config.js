@@ -28,6 +28,13 @@ const layers = {
   ],
 };
 
+// The reference client shows that the cases pass on another SIP stack, so it may not use ours.
+const ownStack = {
+  regex:
+    '/network/(?!(address|floor-participant|http-client|http-server|listener|media-session|ports|setup-error|timers|tls-settings)\\.js)|/sip/(build|parse|message|digest)\\.js',
+  message: 'The reference client uses sip.js for all SIP.',
+};
+
 const layering = Object.entries(layers).map(([layer, allowed]) => {
   const barred = [...Object.keys(layers), 'cli'].filter((other) => other !== layer && !allowed.includes(other));
   const pattern = {
@@ -37,7 +44,9 @@ const layering = Object.entries(layers).map(([layer, allowed]) => {
   return {
     files: [`src/${layer}/**/*.ts`],
     ignores: ['**/*.test.ts'],
-    rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
+    rules: {
+      'no-restricted-imports': ['error', { patterns: layer === 'reference-client' ? [pattern, ownStack] : [pattern] }],
+    },
   };
 });
 

@@ -65,12 +65,14 @@ export class Cast {
   readonly groups: readonly GroupProfile[];
   /** From each alias's name to its URI. */
   readonly aliases: ReadonlyMap<string, string>;
+  readonly #overrides: CastOverrides;
   private readonly byPublicId: ReadonlyMap<string, UserProfile>;
 
   constructor(
     private readonly domains: Readonly<Record<System, string>>,
-    private readonly overrides: CastOverrides = {},
+    overrides: CastOverrides = {},
   ) {
+    this.#overrides = overrides;
     this.aliases = new Map(ALIAS_NAMES.map((name) => [name, overrides.aliases?.[name] ?? this.uri(name)]));
     this.users = Object.entries(USER_PARTS).map(([name, part]) => this.profile(name, part, overrides.users?.[name]));
     this.groups = Object.entries(GROUP_PARTS).map(([name, { members, system = 'primary', ...part }]) => ({
@@ -87,7 +89,7 @@ export class Cast {
 
   /** As the lab file has it, for a server that will change its own. */
   copy(): Cast {
-    return new Cast(this.domains, this.overrides);
+    return new Cast(this.domains, this.#overrides);
   }
 
   /** Two users trade identities and credentials, so that one device can play either. */
@@ -97,8 +99,8 @@ export class Cast {
       token: user.hasGivenToken ? user.token : undefined,
     });
     return new Cast(this.domains, {
-      ...this.overrides,
-      users: { ...this.overrides.users, [a.name]: identityOf(b), [b.name]: identityOf(a) },
+      ...this.#overrides,
+      users: { ...this.#overrides.users, [a.name]: identityOf(b), [b.name]: identityOf(a) },
     });
   }
 

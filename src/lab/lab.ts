@@ -118,6 +118,10 @@ function identitySite(given: NonNullable<LabSettings['identity']>): IdentitySite
   };
 }
 
+export function usualIdentitySite(issuer: string): IdentitySite {
+  return identitySite(LAB_SCHEMA.shape.identity.unwrap().parse({ issuer }));
+}
+
 function documentSite(
   { root, 'group-root': groupRoot = root, psi }: NonNullable<LabSettings['documents']>,
   usualPsi: string,

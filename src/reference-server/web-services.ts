@@ -2,7 +2,14 @@
 import { randomUUID } from 'node:crypto';
 import { ADMINISTRATOR, EVERY_ROW_USER, type System } from '../lab/cast-parts.js';
 import type { UserProfile } from '../lab/cast.js';
-import { defaultLab, siteOf, systemUnderTest, type DocumentSite, type IdentitySite, type Lab } from '../lab/lab.js';
+import {
+  siteOf,
+  systemUnderTest,
+  usualIdentitySite,
+  type DocumentSite,
+  type IdentitySite,
+  type Lab,
+} from '../lab/lab.js';
 import { isLoopback } from '../network/address.js';
 import { httpApp, serveHttp } from '../network/http-server.js';
 import type { Listener } from '../network/listener.js';
@@ -77,7 +84,7 @@ export async function startWebServices({
     ...given,
     cast: given.cast.copy(),
     service: { ...given.service },
-    identity: identity ?? (defaultLab({ identity: { issuer: origin } }).identity as IdentitySite),
+    identity: identity ?? usualIdentitySite(origin),
     documents: documents ?? { root, groupRoot: root, psi: siteOf(given, system).psi },
   };
 

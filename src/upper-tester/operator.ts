@@ -8,11 +8,7 @@ import { NoStimulus, type UpperTester } from './upper-tester.js';
 function instruction({ action, ...details }: UserAction): string {
   const description = USER_ACTION.options.find(({ shape }) => shape.action.value === action)?.description;
   const shown = (value: unknown): string =>
-    Array.isArray(value)
-      ? value.join(', ') || 'none'
-      : typeof value === 'object'
-        ? JSON.stringify(value)
-        : String(value as string);
+    typeof value === 'string' ? value : Array.isArray(value) ? value.join(', ') || 'none' : JSON.stringify(value);
   const lines = Object.entries(details).flatMap(([name, value]) =>
     value === undefined || name === 'callId'
       ? []

@@ -8,12 +8,14 @@ import { element, type Markup } from '../../protocol/xml/write.js';
 import type { System } from '../cast-parts.js';
 import { domainOf, siteOf, type Lab, type ServiceConfiguration } from '../lab.js';
 
-type Tree = Readonly<Record<string, unknown>>;
+interface Tree {
+  readonly [name: string]: Tree | string | number | boolean | undefined;
+}
 
 /** An element for each key: nested for an object, else with the value as its text. */
 function elementsOf(tree: Tree): Markup[] {
   return Object.entries(tree).map(([name, value]) =>
-    element(name, {}, typeof value === 'object' ? elementsOf(value as Tree) : String(value as string)),
+    element(name, {}, typeof value === 'object' ? elementsOf(value) : String(value)),
   );
 }
 
