@@ -12,6 +12,8 @@ const layers = {
   report: ['protocol', 'network', 'capture', 'lab', 'flows', 'judge'],
   'reference-server': ['protocol', 'network', 'lab'],
   emulator: ['protocol', 'network', 'lab', 'flows', 'reference-server', 'upper-tester'],
+  observer: ['protocol', 'network', 'capture', 'lab', 'flows', 'judge', 'runner'],
+  relay: ['protocol', 'network', 'lab'],
   'upper-tester': ['protocol', 'network', 'report'],
   'reference-client': ['protocol', 'network', 'lab', 'upper-tester'],
   runner: [

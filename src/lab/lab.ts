@@ -63,6 +63,10 @@ export interface Lab {
   /** Those whose asserted identities and third-party registrations our server believes. */
   readonly trustedPeers: readonly HostPort[];
   readonly dialect: XmlDialect;
+  /** Who is who in a capture, where its messages mislead. */
+  readonly roles: LabSettings['roles'];
+  /** Where clients, or the partner, reach the relay in front of the server. */
+  readonly relay?: { readonly listen: readonly Hop[]; readonly anchorsMedia: boolean };
   /** The reasons, by case id. */
   readonly knownFailures: ReadonlyMap<string, string>;
   readonly local: {
@@ -167,6 +171,8 @@ export function buildLab(settings: LabSettings, tls = DEFAULT_TLS): Lab {
     documents: documents && documentSite(documents, own.psi),
     tls,
     trustedPeers: settings['trusted-peers'],
+    roles: settings.roles,
+    relay: settings.relay && { listen: settings.relay.listen, anchorsMedia: settings.relay['anchor-media'] },
     dialect: dialectOf(settings.xml),
     knownFailures: new Map(Object.entries(settings['known-failures'])),
     local: {

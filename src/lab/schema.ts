@@ -51,6 +51,8 @@ const upperTester = scalar('none, operator, or a URL such as http://127.0.0.1:80
   return word === 'none' || word === 'operator' ? word : url.safeParse(value).data;
 });
 
+const peers = listOf(peerAddress, '127.0.0.1:5070').default([]);
+
 const byKey = <Item extends z.ZodType>(item: Item, example: string): z.ZodRecord<z.ZodString, Item> =>
   z.record(z.string(), item, { error: `must hold lines such as ${example}` });
 
@@ -96,7 +98,9 @@ export const LAB_SCHEMA = section({
     key: text.optional(),
     verify: yesOrNo.default(true),
   }).prefault({}),
-  'trusted-peers': listOf(peerAddress, '127.0.0.1:5070').default([]),
+  roles: section({ clients: peers, servers: peers, proxies: peers }).prefault({}),
+  relay: section({ listen: listOf(hop, 'ws://127.0.0.1:5080'), 'anchor-media': yesOrNo.default(false) }).optional(),
+  'trusted-peers': peers,
   local: section({
     address: ipAddress.optional(),
     advertised: ipAddress.optional(),

@@ -64,7 +64,7 @@ function tagValue(tags: readonly string[], name: string): string | undefined {
   return tags.findLast((tag) => tag.startsWith(`@${name}:`))?.slice(name.length + 2);
 }
 
-function slug(text: string): string {
+export function slug(text: string): string {
   return text
     .toLowerCase()
     .replace(/'/g, '')

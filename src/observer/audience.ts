@@ -1,0 +1,98 @@
+// Whom a request is about, as far as the capture shows it.
+import type { Values } from '../flows/flow.js';
+import { readCriteria } from '../lab/criteria.js';
+import type { Party } from '../network/trace.js';
+import type { PresenceTopic } from '../protocol/bodies/presence.js';
+import { includesIdentity } from '../protocol/identity-set.js';
+import { ObservedCall, type ObservedProcedure, type Setting } from './procedure.js';
+import type { TemplateStep } from './templates.js';
+
+/** By the groups or the criteria that a request names. Undefined if it names none, or criteria that only its server can read. */
+export function clientsMeant(
+  { directory, lab }: Setting,
+  values: Values,
+  earlier: ObservedCall | undefined,
+): Party[] | undefined {
+  const holding = (topic: PresenceTopic, ids: readonly string[]): Party[] =>
+    [...directory.subscribers.values()].flatMap(({ party, presence }) =>
+      ids.some((id) => includesIdentity(presence[topic] ?? [], id)) ? party : [],
+    );
+  const { criteria, groups, group } = values;
+  if (typeof criteria === 'string') {
+    const sets = readCriteria(criteria, lab.service.criteria).map((each) =>
+      each?.kind === 'affiliation' || each?.kind === 'alias' ? holding(each.kind, [each.subject]) : undefined,
+    );
+    return sets.reduce((all, each) => each && all?.filter((party) => each.includes(party)), sets[0]);
+  }
+  // Those who were told of a regroup are its members.
+  if (earlier?.dialogs.length === 0) return [...earlier.parties];
+  return typeof groups === 'object'
+    ? holding('affiliation', groups)
+    : typeof group === 'string'
+      ? holding('affiliation', [group])
+      : undefined;
+}
+
+export interface Audience {
+  readonly parties: readonly Party[];
+  /** Users whom the request names, and who do not appear in the capture. */
+  readonly unseen: readonly string[];
+  /** The capture cannot tell who else is meant. */
+  readonly isOpen: boolean;
+}
+
+export function audienceOf(
+  { directory }: Setting,
+  procedure: ObservedProcedure,
+  { flow, namedBy, isToRequester }: TemplateStep,
+): Audience {
+  const { root, values, merged, present, presentInMerged, meant, loggedIn } = procedure;
+  const isInvitation = flow.method === 'INVITE';
+  const narrowed = (parties: readonly Party[], unseen: readonly string[] = [], isOpen = false): Audience => {
+    const others = parties.filter((party) => party !== root.from);
+    if (flow.effect === 'ends leg')
+      return {
+        parties: others.filter((party) => [...present, ...presentInMerged].includes(party)),
+        unseen: [],
+        isOpen,
+      };
+    const mayJoin = (party: Party): boolean =>
+      !present.includes(party) &&
+      (flow.name !== 'ad hoc group call request' || directory.profileOf(party)?.rights.has('participation') !== false);
+    return {
+      parties: others.filter((party) => loggedIn.has(party) && (!isInvitation || mayJoin(party))),
+      unseen,
+      isOpen,
+    };
+  };
+  if (isToRequester) return { parties: [root.from], unseen: [], isOpen: false };
+  if (namedBy !== undefined && flow.to === 'client' && /^users?$/.test(procedure.flow.elements[namedBy]?.type ?? '')) {
+    const ids = [values[namedBy] ?? []].flat().map(String);
+    const isShown = (id: string): boolean =>
+      loggedIn.has(directory.withId(id)?.party ?? '') || flow.effect === 'ends leg';
+    return narrowed(
+      ids.flatMap((id) => directory.withId(id)?.party ?? []),
+      ids.filter((id) => !isShown(id)),
+    );
+  }
+  if (merged) return narrowed(presentInMerged);
+  const hasCriteria = typeof values.criteria === 'string';
+  if (flow.effect !== 'ends leg')
+    return narrowed(
+      isInvitation || meant?.length ? (meant ?? []) : present,
+      [],
+      meant === undefined && (isInvitation || hasCriteria),
+    );
+  // Who is exempt from new criteria is the server's policy.
+  return hasCriteria
+    ? narrowed(
+        [],
+        [],
+        meant === undefined ||
+          present.some(
+            (party) =>
+              party !== root.from && !meant.includes(party) && party !== procedure.call?.dialogs[0]?.setup.from,
+          ),
+      )
+    : narrowed(present);
+}

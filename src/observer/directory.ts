@@ -1,0 +1,178 @@
+// Who is who in a capture, and what is known of each user. It lasts for the whole capture.
+import { Exchange } from '../flows/conversation.js';
+import { GROUP_MANAGEMENT, PARTNER, SERVER, type Role } from '../flows/flow.js';
+import type { UserProfile } from '../lab/cast.js';
+import type { Lab } from '../lab/lab.js';
+import { jsonOf } from '../network/http-client.js';
+import type { Party } from '../network/trace.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { activeIds, type PresenceTopic } from '../protocol/bodies/presence.js';
+import { EXTENSION_FLOWS } from '../protocol/mcptt.js';
+import { SipMessage } from '../protocol/sip/message.js';
+import { identityKey, parseHostPort, sameIdentity, type HostPort } from '../protocol/sip/uri.js';
+import type { EndToEnd, NodeName } from './hops.js';
+
+/** One client: a public user identity at a node. */
+export interface KnownClient {
+  readonly party: Party;
+  readonly node: NodeName;
+  readonly publicId: string;
+  /** Its MCPTT ID, if the lab file or its own messages give it. */
+  id?: string;
+  isLoggedIn: boolean;
+  /** Every group that it has published an affiliation to. */
+  readonly askedGroups: Set<string>;
+  /** Undefined until a message says. */
+  readonly presence: Partial<Record<PresenceTopic, readonly string[]>>;
+}
+
+const matches = (node: NodeName, peers: readonly HostPort[]): boolean => {
+  const address = parseHostPort(node);
+  return peers.some(({ host, port }) => host === address?.host && (port ?? address.port) === address.port);
+};
+
+/** What a request outside a dialog says of its two ends. */
+function rolesShownBy(request: SipMessage): { from?: Role; to?: Role } {
+  const { info } = bodiesOf(request);
+  if (request.method === 'NOTIFY') return { from: 'server', to: 'client' };
+  if (
+    request.toTag !== undefined ||
+    info.flow === EXTENSION_FLOWS.regroupNotification ||
+    bodiesOf(request).parts.some(({ type }) => type === 'message/sip')
+  )
+    return {};
+  const isServers = request.contact?.params.has('isfocus') === true || info.callingUser !== undefined;
+  if (isServers) return { from: 'server' };
+  return ['REGISTER', 'PUBLISH', 'SUBSCRIBE', 'INVITE'].includes(request.method) || info.clientId !== undefined
+    ? { from: 'client', to: 'server' }
+    : {};
+}
+
+function idInToken(token = ''): string | undefined {
+  const id = jsonOf({ body: Buffer.from(token.split('.')[1] ?? '', 'base64url') })?.mcptt_id;
+  return typeof id === 'string' ? id : undefined;
+}
+
+export class Directory {
+  readonly subscribers = new Map<Party, KnownClient>();
+  /** The address of each party. */
+  readonly addresses = new Map<Party, NodeName>();
+  private readonly votes = new Map<NodeName, number>();
+  private readonly servers = new Map<NodeName, Party>();
+  private readonly atNode = new Map<NodeName, Map<string, KnownClient>>();
+
+  constructor(private readonly lab: Lab) {}
+
+  /** Before any message of a stretch is named, so that a later one can settle a role. */
+  survey(messages: readonly EndToEnd[]): void {
+    const vote = (node: NodeName, role: Role | undefined, weight: number): void =>
+      void this.votes.set(node, (this.votes.get(node) ?? 0) + (role === 'server' ? weight : role ? -weight : 0));
+    for (const {
+      hop: { message },
+      from,
+      to,
+    } of messages) {
+      const shown = message.isRequest
+        ? rolesShownBy(message)
+        : { from: message.contact?.params.has('isfocus') ? ('server' as const) : undefined, to: undefined };
+      // Only a client registers, whatever else it gets wrong.
+      const weight = message.method === 'REGISTER' ? 100 : 1;
+      vote(from, shown.from, weight);
+      vote(to, shown.to, weight);
+    }
+    // The system whose client asks something of it first is the primary one.
+    const calls = messages.filter(
+      ({ hop: { message } }) => ['INVITE', 'MESSAGE'].includes(message.method) && message.isRequest,
+    );
+    for (const { from, to } of calls)
+      if (this.roleAt(from) === 'client' && this.roleAt(to) === 'server') this.serverAt(to);
+  }
+
+  copy(): Directory {
+    const { subscribers, addresses, votes, servers, atNode } = this;
+    return Object.assign(new Directory(this.lab), structuredClone({ subscribers, addresses, votes, servers, atNode }));
+  }
+
+  partiesOf({ hop: { message }, from, to }: EndToEnd): [from: Party, to: Party] {
+    const [asker, asked] = message.isRequest ? [from, to] : [to, from];
+    const isNews = message.isRequest && bodiesOf(message).info.flow === EXTENSION_FLOWS.regroupNotification;
+    if (isNews) this.name(asker, GROUP_MANAGEMENT);
+    const claimed = message.method === 'REGISTER' ? message.to?.uri : message.from?.uri;
+    const parties: [Party, Party] = [
+      this.partyAt(asker, claimed, message.isRequest && message.toTag === undefined),
+      this.partyAt(asked, message.to?.uri, false),
+    ];
+    return message.isRequest ? parties : [parties[1], parties[0]];
+  }
+
+  withId(id: string | undefined): KnownClient | undefined {
+    // Where nothing gives a user's MCPTT ID, it may well be the public identity.
+    return [...this.subscribers.values()].findLast((each) => sameIdentity(each.id ?? each.publicId, id));
+  }
+
+  profileOf(party: Party): UserProfile | undefined {
+    return this.lab.cast.userWithPublicId(this.subscribers.get(party)?.publicId ?? '');
+  }
+
+  /** Takes in what an accepted request says of its client. */
+  note({ from, to, method, request: { message } }: Exchange): void {
+    const { info, presence } = bodiesOf(message);
+    const subscriber = this.subscribers.get(method === 'NOTIFY' ? to : from);
+    if (!subscriber) return;
+    if (method === 'PUBLISH' || method === 'REGISTER') subscriber.id ??= idInToken(info.accessToken) ?? info.requestUri;
+    const isWithdrawal = message.expiresSeconds === 0 || message.contact?.params.get('expires') === '0';
+    if (method === 'REGISTER' || message.event === 'poc-settings') subscriber.isLoggedIn = !isWithdrawal;
+    if (message.event !== 'presence' || method === 'SUBSCRIBE') return;
+    const topic =
+      presence && (presence.alias.items.length > 0 || presence.alias.publicationId !== undefined)
+        ? 'alias'
+        : 'affiliation';
+    if (method === 'PUBLISH') for (const { id } of presence?.affiliation.items ?? []) subscriber.askedGroups.add(id);
+    if (presence)
+      subscriber.presence[topic] =
+        method === 'NOTIFY' ? activeIds(presence, topic) : presence[topic].items.map(({ id }) => id);
+    else if (isWithdrawal) subscriber.presence.affiliation = [];
+  }
+
+  private roleAt(node: NodeName): Role {
+    const { clients, servers, proxies } = this.lab.roles;
+    if (matches(node, clients)) return 'client';
+    return matches(node, [...servers, ...proxies]) || this.servers.has(node) || (this.votes.get(node) ?? 0) > 0
+      ? 'server'
+      : 'client';
+  }
+
+  private name(node: NodeName, party: Party): Party {
+    this.servers.set(node, party);
+    this.addresses.set(party, node);
+    return party;
+  }
+
+  private serverAt(node: NodeName): Party {
+    const free = [SERVER, PARTNER].find((party) => !this.addresses.has(party)) ?? `server ${this.servers.size + 1}`;
+    return this.servers.get(node) ?? this.name(node, free);
+  }
+
+  /** Behind a proxy of which the capture has one side only, one node stands for many clients. */
+  private partyAt(node: NodeName, identity = '', mayBeNew: boolean): Party {
+    if (this.roleAt(node) === 'server') return this.serverAt(node);
+    const known = this.atNode.get(node) ?? new Map<string, KnownClient>();
+    const [only] = known.size === 1 && !(mayBeNew && !identity.includes('anonymous')) ? known.values() : [];
+    const found = known.get(identityKey(identity)) ?? only;
+    if (found) return found.party;
+    const party = `client ${this.subscribers.size + 1}`;
+    const subscriber = {
+      party,
+      node,
+      publicId: identity,
+      id: this.lab.cast.userWithPublicId(identity)?.id,
+      isLoggedIn: false,
+      askedGroups: new Set<string>(),
+      presence: {},
+    };
+    this.atNode.set(node, known.set(identityKey(identity), subscriber));
+    this.subscribers.set(party, subscriber);
+    this.addresses.set(party, node);
+    return party;
+  }
+}

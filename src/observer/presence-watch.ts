@@ -1,0 +1,71 @@
+// Affiliations and aliases in a capture. The features subscribe to them in passing, so the catalogue has no such flow.
+import { FLOWS } from '../flows/catalogue/catalogue.js';
+import { stage3, UP, withResponse } from '../flows/catalogue/common.js';
+import type { Exchange } from '../flows/conversation.js';
+import type { Flow } from '../flows/flow.js';
+import { IMPLIED_CLIENT, inInfo, mustHold } from '../flows/placements.js';
+import { SERVICE_HEADER } from '../flows/rules.js';
+import type { Finding } from '../judge/results.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { activeIds, PRESENCE_TOPICS, type PresenceTopic } from '../protocol/bodies/presence.js';
+import { excerpt } from '../protocol/defect.js';
+import { includesIdentity } from '../protocol/identity-set.js';
+import type { KnownClient } from './directory.js';
+
+export const OBSERVED_FLOWS: readonly Flow[] = [
+  ...FLOWS,
+  ...withResponse({
+    name: 'presence subscription request',
+    ...UP,
+    ...stage3('9.2.1.3'),
+    carrier: 'SUBSCRIBE to presence',
+    method: 'SUBSCRIBE',
+    form: 'request',
+    marks: (message) => message.event === 'presence' && message.toTag === undefined,
+    elements: {
+      requester: mustHold(IMPLIED_CLIENT, 'the client'),
+      user: mustHold(inInfo('user', 'requestUri')),
+    },
+    rules: [SERVICE_HEADER],
+  }),
+];
+
+const REQUESTS: Record<PresenceTopic, string> = {
+  affiliation: 'affiliation request',
+  alias: 'functional alias request',
+};
+
+/** A publication that lacks the identifier by which the catalogue knows it. */
+export function unmarkedPublication({ method, request }: Exchange): { flow: Flow; finding: Finding } | undefined {
+  const { presence } = bodiesOf(request.message);
+  const topic = presence?.alias.items.length ? 'alias' : 'affiliation';
+  const flow = FLOWS.find(({ name }) => name === REQUESTS[topic]);
+  if (method !== 'PUBLISH' || !flow || !presence?.[topic].items.length) return undefined;
+  const { from: sender, frame } = request.event;
+  const element = PRESENCE_TOPICS[topic].publicationId;
+  const clause = flow.clause ?? '';
+  return {
+    flow,
+    finding: { severity: 'failure', clause, element, expected: 'present', actual: 'absent', sender, frame },
+  };
+}
+
+/** A server may affiliate a user by itself, so a group that was not asked for is only worth a look. */
+export function unaskedAffiliations({ method, request }: Exchange, client: KnownClient | undefined): Finding[] {
+  const { presence } = bodiesOf(request.message);
+  if (method !== 'NOTIFY' || !presence || !client?.presence.affiliation) return [];
+  const known = [...client.presence.affiliation, ...client.askedGroups];
+  const unasked = activeIds(presence, 'affiliation').filter((group) => !includesIdentity(known, group));
+  if (unasked.length === 0) return [];
+  return [
+    {
+      severity: 'warning',
+      clause: 'TS 24.379 9.2.2.2.5',
+      element: 'affiliation',
+      expected: 'the groups that the user has asked for, and implicit affiliations',
+      actual: `also ${excerpt(unasked.join(', '))}`,
+      sender: request.event.from,
+      frame: request.event.frame,
+    },
+  ];
+}

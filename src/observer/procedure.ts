@@ -1,0 +1,75 @@
+// What a capture is cut into: calls, and the procedures that are played in them.
+import { Exchange, type Leg, type Sighting } from '../flows/conversation.js';
+import { roleOf, type Binding, type Flow, type Values } from '../flows/flow.js';
+import { Tables } from '../flows/tables.js';
+import type { Finding, MessageResult } from '../judge/results.js';
+import { StoryCall } from '../judge/story.js';
+import type { Lab } from '../lab/lab.js';
+import type { Party, TraceEvent } from '../network/trace.js';
+import { Directory } from './directory.js';
+import { Templates } from './templates.js';
+
+export class ObservedCall extends StoryCall {
+  /** The name of the flow that set it up, less its last word. */
+  kind = '';
+  binding: Binding = 'standard';
+  /** The capture has the request that started it. */
+  isFromStart = false;
+  readonly dialogs: Leg[] = [];
+  /** Every client that has had a message about it. */
+  readonly parties = new Set<Party>();
+}
+
+export interface JudgedMessage {
+  readonly sighting: Sighting;
+  readonly flow: Flow;
+  readonly result: MessageResult;
+}
+
+/** One request that nothing else in the capture has caused, and everything that follows from it. */
+export interface ObservedProcedure {
+  readonly root: Exchange;
+  readonly flow: Flow;
+  readonly values: Values;
+  readonly binding: Binding;
+  readonly call?: ObservedCall;
+  /** For a merge: the call that ends. */
+  readonly merged?: ObservedCall;
+  /** Who was on each of the two when it was asked for. */
+  readonly present: readonly Party[];
+  readonly presentInMerged: readonly Party[];
+  /** Those whom its groups or criteria stand for, if the capture shows that. */
+  readonly meant?: readonly Party[];
+  readonly loggedIn: ReadonlySet<Party>;
+  readonly messages: JudgedMessage[];
+  readonly findings: Finding[];
+}
+
+/** What every part of the judging needs. */
+export interface Setting {
+  readonly lab: Lab;
+  readonly tables: Tables;
+  readonly templates: Templates;
+  readonly directory: Directory;
+  /** Until when the capture would have shown a message. */
+  readonly endMs: number;
+  /** It has lost some SIP, so that a message which is not in it proves nothing. */
+  readonly hasHoles: boolean;
+}
+
+export function clientsOn(call: ObservedCall | undefined): Party[] {
+  const open = call?.dialogs.filter(({ setup }) => call.hasOpenLeg(setup.from, setup.to)) ?? [];
+  return [
+    ...new Set(open.flatMap(({ setup }) => [setup.from, setup.to].filter((party) => roleOf(party) === 'client'))),
+  ];
+}
+
+export function unshown(
+  { from, frame }: Pick<TraceEvent, 'from' | 'frame'>,
+  clause: string,
+  element: string,
+  expected: string,
+  actual: string,
+): Finding {
+  return { severity: 'inconclusive', clause, element, expected, actual, sender: from, frame };
+}

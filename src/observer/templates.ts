@@ -1,0 +1,183 @@
+// What the features expect after each kind of request, read out of their scenarios. A capture is judged by these.
+import { findFlow } from '../flows/catalogue/catalogue.js';
+import { isDriven, PARTNER, roleOf, type Flow } from '../flows/flow.js';
+import { USER_PARTS } from '../lab/cast-parts.js';
+import type { Right } from '../lab/rights.js';
+import type { Party } from '../network/trace.js';
+import { clientsIn, PARTIES, partiesIn } from '../runner/phrases.js';
+import { userNameOf } from '../runner/roles.js';
+import { LABEL, type CaseStep, type Suite, type TestCase } from '../runner/suite.js';
+
+export interface TemplateStep {
+  readonly label?: string;
+  readonly flow: Flow;
+  readonly isOptional: boolean;
+  /** The element of the request that names the recipients, if one does. */
+  readonly namedBy?: string;
+  readonly isToRequester: boolean;
+  /** The label of the step that it has to follow. */
+  readonly after?: string;
+  /** The elements that it has to repeat from the request. */
+  readonly repeats: readonly string[];
+}
+
+/** The stretch of a scenario from one request of a client to the next. */
+export interface Template {
+  readonly scenario: TestCase;
+  readonly request: TemplateStep;
+  readonly isSubject: boolean;
+  /** What tells it from other uses of the request: the request's elements, `partner`, `rung`. */
+  readonly traits: Set<string>;
+  readonly steps: TemplateStep[];
+  /** The numbered steps that are no message. */
+  readonly inner: CaseStep[];
+  readonly lackedRight?: Right;
+  isRefused: boolean;
+}
+
+export const TELLING_ELEMENTS = ['temporary group', 'users', 'groups', 'participants', 'criteria', 'added', 'removed'];
+const RIGHT_ELEMENTS = ['temporary group', 'emergency', 'imminent peril'];
+const MESSAGE_STEP = new RegExp(
+  `^${LABEL.source}(${PARTIES.source}) (may )?sends? an? (faulty )?(.+) to (${PARTIES.source})$`,
+);
+
+const givenIn = ({ rows }: CaseStep): Map<string, string> =>
+  new Map(
+    rows.flatMap(([key = '', value = '']) =>
+      value === 'absent' || value === 'omitted' ? [] : [[key.toLowerCase(), value]],
+    ),
+  );
+
+function templatesIn(scenario: TestCase): Template[] {
+  const templates: Template[] = [];
+  let open: { template: Template; requester: Party; asked: Map<string, string> } | undefined;
+  let hasRung = false;
+  for (const step of scenario.steps) {
+    const [, senders = '', may, faulty, name, recipients = ''] = MESSAGE_STEP.exec(step.text) ?? [];
+    if (name === undefined) {
+      if (step.keyword === 'When' || / (is|are) on .*call \d+$/.test(step.text)) open = undefined;
+      if (/^\d/.test(step.label ?? '') && !/, as step \S+ shows$/.test(step.text)) open?.template.inner.push(step);
+      continue;
+    }
+    const [[from = ''], to, given] = [partiesIn(senders), partiesIn(recipients), givenIn(step)];
+    const flow = findFlow(name, roleOf(from), roleOf(to[0] ?? ''));
+    const isRequest = isDriven(from) && !flow.answers;
+    const asked = isRequest ? undefined : open?.asked;
+    const own: TemplateStep = {
+      label: step.label,
+      flow,
+      isOptional: may !== undefined,
+      namedBy: [...(asked ?? [])].find(([, value]) => to.some((party) => clientsIn(value).includes(party)))?.[0],
+      isToRequester: to.includes(open?.requester ?? ''),
+      after: /^step ([\w.]+)$/.exec(given.get('after') ?? '')?.[1],
+      repeats: [...given].flatMap(([key, value]) =>
+        key in flow.elements && asked?.has(key) && [asked.get(key), 'present'].includes(value) ? key : [],
+      ),
+    };
+    hasRung = flow.name === 'ringing' || (hasRung && !(flow.name === 'private call request' && flow.to === 'client'));
+    if (isRequest) {
+      const traits = new Set([...given.keys(), ...(hasRung && flow.method === 'MESSAGE' ? ['rung'] : [])]);
+      const isSubject = !step.isPrecondition && !scenario.tags.some((tag) => tag.startsWith('@table:'));
+      const template = {
+        scenario,
+        request: own,
+        isSubject,
+        traits,
+        steps: [],
+        inner: [],
+        lackedRight: USER_PARTS[userNameOf(scenario, from)]?.lacks,
+        isRefused: false,
+      };
+      open = faulty ? undefined : { template, requester: from, asked: given };
+      if (open) templates.push(template);
+    } else if (open) {
+      const { template } = open;
+      template.steps.push(own);
+      if ([from, ...to].includes(PARTNER)) template.traits.add('partner');
+      const refuses =
+        flow.isRefusal === true ||
+        given.has('refusal') ||
+        given.has('usual refusal') ||
+        given.get('result') === 'failure';
+      if (own.isToRequester && flow.answers?.includes(template.request.flow.name) && refuses) template.isRefused = true;
+    }
+  }
+  return templates;
+}
+
+export interface Script {
+  readonly template: Template;
+  /** Those of its steps that most scenarios of the kind have. The others depend on the circumstances. */
+  readonly required: readonly TemplateStep[];
+}
+
+/** The fullest of the clause that most of them belong to; or else, that most of their kin do. */
+function typicalOf(templates: readonly Template[], kin: readonly Template[] = []): Template | undefined {
+  const share = ({ scenario, isSubject }: Template, among: readonly Template[]): number =>
+    isSubject ? among.filter((each) => each.isSubject && each.scenario.clause === scenario.clause).length : 0;
+  return templates.toSorted(
+    (a, b) =>
+      share(b, templates) - share(a, templates) || share(b, kin) - share(a, kin) || b.inner.length - a.inner.length,
+  )[0];
+}
+
+export class Templates {
+  private readonly byFlow = new Map<Flow, Template[]>();
+
+  constructor({ cases }: Pick<Suite, 'cases'>) {
+    for (const template of cases.flatMap(templatesIn))
+      this.byFlow.set(template.request.flow, [...this.of(template.request.flow), template]);
+  }
+
+  of(flow: Flow): Template[] {
+    return this.byFlow.get(flow) ?? [];
+  }
+
+  /** Whether a server may send `effect` because of the request. */
+  allows(request: Flow, effect: Flow): boolean {
+    return this.of(request).some(({ steps }) => steps.some(({ flow }) => flow === effect));
+  }
+
+  repeatedIn(request: Flow, effect: Flow): string[] {
+    return this.of(request).flatMap(({ steps }) =>
+      steps.flatMap(({ flow, repeats }) => (flow === effect ? repeats : [])),
+    );
+  }
+
+  /** The rights for lack of which a scenario has such a request refused. */
+  rightsFor(flow: Flow, traits: ReadonlySet<string>): Right[] {
+    const isAlike = (template: Template): boolean =>
+      RIGHT_ELEMENTS.every((each) => template.traits.has(each) === traits.has(each));
+    return this.of(flow).flatMap((template) => (template.isRefused && isAlike(template) && template.lackedRight) || []);
+  }
+
+  /** A scenario of the standard binding in which a server sends this, from the clause that has most of them. */
+  scenarioWith(effect: Flow): TestCase | undefined {
+    const having = [...this.byFlow.values()]
+      .flat()
+      .filter(({ scenario, steps }) => scenario.binding === 'standard' && steps.some(({ flow }) => flow === effect));
+    return typicalOf(having)?.scenario;
+  }
+
+  /** The scenario that is most like what was seen. A refusal belongs to the clause that would have accepted it. */
+  scriptFor(flow: Flow, traits: ReadonlySet<string>, isRefused: boolean): Script | undefined {
+    const distance = (template: Template): number =>
+      [...TELLING_ELEMENTS, 'partner', 'rung'].filter((each) => template.traits.has(each) !== traits.has(each)).length +
+      (template.isRefused ? 10 : 0);
+    const least = Math.min(...this.of(flow).map(distance));
+    const alike = this.of(flow).filter((each) => distance(each) === least);
+    const firm = alike.filter(({ scenario }) => !scenario.tags.includes('@weak-basis'));
+    const template = typicalOf(firm.length > 0 ? firm : alike, this.of(flow));
+    if (!template) return undefined;
+    if (isRefused) {
+      const refusals = this.of(flow).filter(
+        (each) => each.isRefused && each.scenario.clause === template.scenario.clause,
+      );
+      return { template: refusals.toSorted((a, b) => distance(a) - distance(b))[0] ?? template, required: [] };
+    }
+    const isUsual = ({ flow: effect }: TemplateStep): boolean =>
+      alike.filter(({ steps }) => steps.some((step) => step.flow === effect && !step.isOptional)).length * 2 >
+      alike.length;
+    return { template, required: template.steps.filter((step) => !step.isOptional && isUsual(step)) };
+  }
+}
