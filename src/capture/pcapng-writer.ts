@@ -2,9 +2,12 @@
 import type { Address } from '../network/address.js';
 import { SEGMENT_BYTES, type TraceEvent } from '../network/trace.js';
 import { canonicalIPv6, formatHostPort } from '../protocol/sip/uri.js';
+import { BLOCKS, BYTE_ORDER_MAGIC, COMMENT_OPTION, LINKTYPE_RAW, PARTY_SEPARATOR, PROTOCOLS } from './pcapng.js';
 
-const LINKTYPE_RAW = 101;
-const PROTOCOLS = { tcp: 6, udp: 17 } as const;
+/** What a capture keeps of an event. The parties go into the packet's comment. */
+export type CapturedEvent = Pick<TraceEvent, 'timeMs' | 'transport' | 'source' | 'destination' | 'bytes'> &
+  Partial<Pick<TraceEvent, 'from' | 'to'>>;
+
 const TCP_PUSH_ACK = 0x18;
 
 function words(...values: number[]): Buffer {
@@ -14,10 +17,15 @@ function words(...values: number[]): Buffer {
 }
 
 function block(type: number, ...pieces: Buffer[]): Buffer {
-  const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
-  const padding = Buffer.alloc(-size & 3);
-  const length = 12 + size + padding.length;
-  return Buffer.concat([words(type, length), ...pieces, padding, words(length)]);
+  const body = Buffer.concat(pieces.flatMap((piece) => [piece, Buffer.alloc(-piece.length & 3)]));
+  const length = 12 + body.length;
+  return Buffer.concat([words(type, length), body, words(length)]);
+}
+
+function partyOptions({ from, to }: CapturedEvent): Buffer[] {
+  if (from === undefined || to === undefined) return [];
+  const comment = Buffer.from(from + PARTY_SEPARATOR + to);
+  return [words(COMMENT_OPTION | (comment.length << 16)), comment, words(0)];
 }
 
 function addressBytes({ host }: Address): Buffer {
@@ -37,7 +45,7 @@ function checksum(bytes: Buffer): number {
   return ~sum & 0xffff;
 }
 
-function ipPacket(event: TraceEvent, transportHeader: Buffer, checksumAt: number, payload: Buffer): Buffer {
+function ipPacket(event: CapturedEvent, transportHeader: Buffer, checksumAt: number, payload: Buffer): Buffer {
   const addresses = Buffer.concat([addressBytes(event.source), addressBytes(event.destination)]);
   const protocol = PROTOCOLS[event.transport === 'udp' ? 'udp' : 'tcp'];
   const length = transportHeader.length + payload.length;
@@ -58,13 +66,13 @@ function ipPacket(event: TraceEvent, transportHeader: Buffer, checksumAt: number
   return Buffer.concat([header, transportHeader, payload]);
 }
 
-function udpPackets(event: TraceEvent): Buffer[] {
+function udpPackets(event: CapturedEvent): Buffer[] {
   const header = Buffer.alloc(8);
   header.writeUInt16BE(header.length + event.bytes.length, 4);
   return [ipPacket(event, header, 6, event.bytes)];
 }
 
-function tcpPackets(event: TraceEvent, sentBytes: Map<string, number>): Buffer[] {
+function tcpPackets(event: CapturedEvent, sentBytes: Map<string, number>): Buffer[] {
   const ends = [formatHostPort(event.source), formatHostPort(event.destination)];
   const [forward, backward] = [ends.join(' '), ends.toReversed().join(' ')];
   const packets: Buffer[] = [];
@@ -81,16 +89,16 @@ function tcpPackets(event: TraceEvent, sentBytes: Map<string, number>): Buffer[]
   return packets;
 }
 
-function packetBlock(event: TraceEvent, packet: Buffer): Buffer {
+function packetBlock(event: CapturedEvent, packet: Buffer): Buffer {
   const microseconds = Math.round(event.timeMs * 1000);
   const [high, low] = [Math.floor(microseconds / 2 ** 32), microseconds % 2 ** 32];
-  return block(6, words(0, high, low, packet.length, packet.length), packet);
+  return block(BLOCKS.packet, words(0, high, low, packet.length, packet.length), packet, ...partyOptions(event));
 }
 
-export function writePcapng(events: readonly TraceEvent[]): Buffer {
+export function writePcapng(events: readonly CapturedEvent[]): Buffer {
   const sentBytes = new Map<string, number>();
-  const sectionHeader = block(0x0a0d0d0a, words(0x1a2b3c4d, 1, 0xffffffff, 0xffffffff));
-  const interfaceDescription = block(1, words(LINKTYPE_RAW, 0));
+  const sectionHeader = block(BLOCKS.section, words(BYTE_ORDER_MAGIC, 1, 0xffffffff, 0xffffffff));
+  const interfaceDescription = block(BLOCKS.interface, words(LINKTYPE_RAW, 0));
   const packets = events.flatMap((event) =>
     (event.transport === 'udp' ? udpPackets(event) : tcpPackets(event, sentBytes)).map((packet) =>
       packetBlock(event, packet),
