@@ -1,7 +1,8 @@
 // The commands that run cases and read their results.
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { CoverageOptions } from './coverage.js';
 import type { ListOptions } from './list.js';
+import type { ReportOptions } from './report.js';
 import type { RunOptions } from './run.js';
 
 const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
@@ -18,8 +19,11 @@ export function addRunCommands(program: Command, finish: (code: number) => void)
   choosingCases(program.command('run').description('run the cases and write the reports'))
     .option('--lab <file>', 'the device to test (default: the embedded reference server)')
     .option('--out <folder>', 'where the results go (default: a new folder under reports/)')
+    .option('--container', "start the device in a container: the lab file's image, or else the reference server's")
     .option('--shuffle [seed]', 'run the cases in a random order')
     .option('--waive-known', "leave the lab file's known failures out of the exit code")
+    .option('--keep-secrets', 'do not mask passwords and tokens in the outputs')
+    .option('--history <folder>', "where earlier runs are (default: the folder that holds this run's)")
     .option('--no-allure', 'do not build the Allure page; its results are written all the same')
     .action(async (options: RunOptions) => finish(await (await import('./run.js')).run(options)));
 
@@ -37,4 +41,27 @@ export function addRunCommands(program: Command, finish: (code: number) => void)
     .action(async (run: string | undefined, options: CoverageOptions) =>
       finish(await (await import('./coverage.js')).coverage(run, options)),
     );
+
+  const rebuilding = ['out', 'lab', 'keepSecrets', 'allure'];
+  program
+    .command('report')
+    .description('build the reports of a stored run again, verify its files, or compare two runs')
+    .argument('[run...]', 'the folder of a run (default: the latest under reports/), or of two with --compare')
+    .addOption(new Option('--verify', 'check the files against their SHA-256 sums').conflicts(rebuilding))
+    .addOption(
+      new Option('--compare', 'list the verdicts that differ between two runs').conflicts([...rebuilding, 'verify']),
+    )
+    .option('--json', 'print JSON, with --verify or --compare')
+    .option('--out <folder>', 'write a copy of the run there, with its captures masked')
+    .option('--lab <file>', "also mask this lab file's passwords and tokens")
+    .option('--keep-secrets', 'mask nothing more')
+    .option('--no-allure', 'do not build the Allure page')
+    .action(async (runs: string[], options: ReportOptions) =>
+      finish(await (await import('./report.js')).report(runs, options)),
+    );
+
+  program
+    .command('image')
+    .description("build the reference server's container image")
+    .action(async () => finish(await (await import('./image.js')).image()));
 }

@@ -2,9 +2,10 @@ import colours from 'picocolors';
 import type { CaseSummary, Verdict } from '../judge/results.js';
 import { tally } from '../judge/verdict.js';
 import { BINDINGS } from '../lab/capabilities.js';
-import { describeFinding, describeTally, printable } from './wording.js';
+import type { Publication } from './publish.js';
+import { describeFinding, describeTally, knownFailureNote, printable } from './wording.js';
 
-const PAINTS: Readonly<Record<Verdict, (text: string) => string>> = {
+export const PAINTS: Readonly<Record<Verdict, (text: string) => string>> = {
   pass: colours.green,
   fail: colours.red,
   inconclusive: colours.yellow,
@@ -16,17 +17,33 @@ export function progressLines(result: CaseSummary, position: number, total: numb
   const { verdict, clause, title, findings, reason } = result;
   const counter = colours.dim(`${String(position).padStart(String(total).length)}/${total}`);
   const heading = `${counter} ${PAINTS[verdict](verdict.padEnd(14))} ${printable(`${clause.padEnd(15)} ${title}`)}`;
-  return [heading, ...(reason ? [reason] : findings.map(describeFinding)).map((line) => `        ${line}`)].join('\n');
+  const details = [knownFailureNote(result) ?? [], reason ? printable(reason) : findings.map(describeFinding)].flat();
+  return [heading, ...details.map((line) => `        ${line}`)].join('\n');
 }
 
 export function summaryLines(results: readonly CaseSummary[]): string {
   const unsettled = results.filter(({ verdict }) => verdict === 'fail' || verdict === 'error');
   const warnings = results.flatMap(({ findings }) => findings).filter(({ severity }) => severity === 'warning').length;
   return [
-    ...unsettled.map(({ verdict, id }) => `${PAINTS[verdict](verdict.padEnd(5))} ${id}`),
+    ...unsettled.map((each) =>
+      [PAINTS[each.verdict](each.verdict.padEnd(5)), each.id, knownFailureNote(each) ?? []].flat().join(' '),
+    ),
     ...BINDINGS.map(
       (binding) => `@${binding.padEnd(10)} ${describeTally(tally(results.filter((each) => each.binding === binding)))}`,
     ),
     colours.bold(`${`${results.length} cases`.padEnd(11)} ${describeTally(tally(results))}; ${warnings} warnings`),
+  ].join('\n');
+}
+
+export function publicationLines({ folder, statement, allurePage, allureObstacle, fingerprint }: Publication): string {
+  const advice = [
+    `No Allure page: ${allureObstacle}. The results are kept. With Java 8 or later installed, get the page by`,
+    `  npx mcptt-conformance report "${folder}"`,
+  ];
+  return [
+    `Statement: ${statement}`,
+    ...(allurePage ? [`Report:  ${allurePage}`] : []),
+    ...(allureObstacle ? advice : []),
+    `SHA-256 of the manifest: ${fingerprint}`,
   ].join('\n');
 }

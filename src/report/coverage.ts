@@ -2,6 +2,7 @@
 import type { Table, TableRow } from '../flows/tables.js';
 import type { CaseResult, ElementResult, Evidence } from '../judge/results.js';
 import { nameOfRow } from '../judge/table-check.js';
+import { byNumber } from './wording.js';
 
 export interface PartCoverage {
   /** `4`, `pre-condition 2` or `NOTE 1`. */
@@ -39,9 +40,8 @@ export interface Inventory {
 }
 
 export const isStep = ({ label }: PartCoverage): boolean => /^\d/.test(label);
-const isChecked = ({ checks }: ElementCoverage): boolean => checks.some(({ how }) => how !== 'not-encoded');
+export const isChecked = ({ checks }: ElementCoverage): boolean => checks.some(({ how }) => how !== 'not-encoded');
 const idsOf = (uses: readonly { id: string }[]): string[] => [...new Set(uses.map(({ id }) => id))];
-const byNumber = (a: string, b: string): number => a.localeCompare(b, 'en', { numeric: true });
 
 function byMethod<How extends string>(uses: readonly { id: string; how: How }[]): { how: How; cases: string[] }[] {
   const methods = [...new Set(uses.map(({ how }) => how))];

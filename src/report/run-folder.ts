@@ -1,40 +1,36 @@
-// Everything that a run leaves behind. See docs/results.md.
-import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+// Records a run, case by case. Secrets are masked here, before anything is written or shown.
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import type { Frame } from '../capture/own-capture.js';
 import { writePcapng } from '../capture/pcapng-writer.js';
-import type { CaseResult, CaseSummary } from '../judge/results.js';
+import type { CaseSummary } from '../judge/results.js';
 import { tally } from '../judge/verdict.js';
 import { SetupError } from '../network/setup-error.js';
-import type { TraceEvent } from '../network/trace.js';
-import { AllureResults } from './allure-results.js';
+import { AllureResults } from './allure/results.js';
+import { earlierRuns, type EarlierRun } from './history.js';
 import { junitDocument } from './junit.js';
+import type { Masker } from './masking.js';
+import type { RunDescription, SuiteRecord } from './run-description.js';
+import {
+  captureFile,
+  caseFile,
+  DEFAULT_PARENT,
+  EVIDENCE,
+  MANIFEST,
+  OUTPUTS,
+  REPORTS,
+  writeStored,
+  writeWhole,
+  writing,
+} from './run-files.js';
+import type { StoredCase } from './stored-run.js';
 
-export interface RunDescription {
-  readonly tool: string;
-  readonly target: string;
-  readonly started: string;
-  /** How many cases the run set out to play. */
-  readonly planned: number;
-  readonly shuffle?: string;
-}
-
-export const DEFAULT_PARENT = 'reports';
-const OUTPUTS = ['results.json', 'junit.xml', 'captures', 'cases', 'allure-results', 'allure-report'];
-const CAUSES: Readonly<Record<string, string>> = {
-  ENOSPC: 'the disk is full',
-  EACCES: 'permission denied',
-  EROFS: 'the file system is read-only',
-  EEXIST: 'a file of that name is in the way',
-  ENOTDIR: 'a file of that name is in the way',
-};
-
-function writing<Value>(path: string, write: () => Value): Value {
-  try {
-    return write();
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    throw code ? new SetupError(`cannot write to ${path}: ${CAUSES[code] ?? message}`) : error;
-  }
+export interface RecordingOptions {
+  readonly suite: SuiteRecord;
+  /** Without one, secrets are kept. */
+  readonly masker?: Masker;
+  /** Earlier runs, or the folder to find them in. The default is the folder that holds this run's. */
+  readonly history?: string | readonly EarlierRun[];
 }
 
 function claimDefaultFolder(started: string): string {
@@ -47,9 +43,24 @@ function claimDefaultFolder(started: string): string {
 }
 
 export function requireUnusedFolder(path: string): void {
-  const used = OUTPUTS.find((name) => existsSync(join(path, name)));
+  const used = [...OUTPUTS, MANIFEST].find((name) => existsSync(join(path, name)));
   if (used)
     throw new SetupError(`${path} already holds ${used}; no run overwrites another, so give --out a new folder`);
+}
+
+/** The case and its frames as they may be shown. */
+export function maskCase(
+  masker: Masker | undefined,
+  result: StoredCase,
+  frames: readonly Frame[] | undefined,
+): [StoredCase, readonly Frame[] | undefined] {
+  if (!masker) return [result, frames];
+  masker.learn(frames?.map(({ bytes }) => bytes) ?? []);
+  const containerLog = result.containerLog && masker.text(result.containerLog);
+  return [
+    { ...masker.result(result), containerLog },
+    frames?.map((each) => ({ ...each, bytes: masker.bytes(each.bytes) })),
+  ];
 }
 
 export class RunFolder {
@@ -60,40 +71,53 @@ export class RunFolder {
   constructor(
     out: string | undefined,
     private readonly run: RunDescription,
+    private readonly options: RecordingOptions,
   ) {
     this.path = out ?? writing(DEFAULT_PARENT, () => claimDefaultFolder(run.started));
+    const { suite, history = dirname(resolve(this.path)) } = options;
     this.allure = writing(this.path, () => {
       mkdirSync(this.path, { recursive: true });
       requireUnusedFolder(this.path);
-      for (const name of ['captures', 'cases']) mkdirSync(join(this.path, name));
+      for (const name of [EVIDENCE.captures, EVIDENCE.cases]) mkdirSync(join(this.path, name));
+      const runs = typeof history === 'string' ? earlierRuns(history, run) : history;
+      writeStored(join(this.path, EVIDENCE.suite), suite);
+      writeStored(join(this.path, EVIDENCE.history), { runs });
       this.writeSummaries();
-      return new AllureResults(join(this.path, 'allure-results'), { Device: run.target, Tester: run.tool });
+      return new AllureResults(join(this.path, REPORTS.allureResults), run, runs);
     });
   }
 
-  /** Each case is on disk before the next one starts. */
-  add(result: CaseResult, events: readonly TraceEvent[]): void {
-    const bytes = result.verdict === 'not-applicable' ? undefined : writePcapng(events);
-    const { steps, ...summary } = { ...result, capture: bytes && `captures/${result.id}.pcapng` };
+  /** Each case is on disk before the next one starts. Returns it as it was stored. */
+  add(played: StoredCase, events: readonly Frame[]): CaseSummary {
+    const [masked, frames] = maskCase(
+      this.options.masker,
+      played,
+      played.verdict === 'not-applicable' ? undefined : events,
+    );
+    const result = { ...masked, capture: frames && captureFile(masked.id) };
+    const { steps, containerLog, ...summary } = result;
     writing(this.path, () => {
-      if (bytes && summary.capture) writeFileSync(join(this.path, summary.capture), bytes);
-      this.writeWhole(join('cases', `${result.id}.json`), JSON.stringify({ format: 1, ...summary, steps }, null, 2));
-      this.allure.add(result, events, bytes);
+      const capture = frames && writePcapng(frames);
+      if (capture) writeFileSync(join(this.path, captureFile(result.id)), capture);
+      writeStored(join(this.path, caseFile(result.id)), { ...summary, steps, containerLog });
+      this.allure.add(result, frames ?? [], capture);
       this.results.push(summary);
       this.writeSummaries();
+    });
+    return summary;
+  }
+
+  /** After the last case. */
+  close(containerLog?: string): void {
+    const log = containerLog === undefined ? undefined : (this.options.masker?.text(containerLog) ?? containerLog);
+    writing(this.path, () => {
+      if (log !== undefined) writeWhole(join(this.path, EVIDENCE.containerLog), log);
+      this.allure.close(this.results.length, log);
     });
   }
 
   private writeSummaries(): void {
-    const document = { format: 1, ...this.run, summary: tally(this.results), cases: this.results };
-    this.writeWhole('results.json', JSON.stringify(document, null, 2));
-    this.writeWhole('junit.xml', junitDocument(this.results));
-  }
-
-  /** A reader sees the old file or the new one, never a part. */
-  private writeWhole(name: string, text: string): void {
-    const file = join(this.path, name);
-    writeFileSync(`${file}.part`, `${text}\n`);
-    renameSync(`${file}.part`, file);
+    writeStored(join(this.path, EVIDENCE.results), { ...this.run, summary: tally(this.results), cases: this.results });
+    writeWhole(join(this.path, REPORTS.junit), junitDocument(this.results));
   }
 }

@@ -1,24 +1,70 @@
 // Reads back what a run has left in its folder.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import type { CaseResult } from '../judge/results.js';
+import { join } from 'node:path';
+import type { z } from 'zod';
+import { readOwnCapture, type Frame } from '../capture/own-capture.js';
+import type { CaseResult, CaseSummary } from '../judge/results.js';
 import { SetupError } from '../network/setup-error.js';
-import { DEFAULT_PARENT } from './run-folder.js';
+import type { RunDescription, SuiteRecord } from './run-description.js';
+import { captureFile, caseFile, DEFAULT_PARENT, EVIDENCE } from './run-files.js';
+import { CASE_SHAPE, RESULTS_SHAPE, SUITE_SHAPE } from './stored-shapes.js';
 
-function readStored<Content>(file: string, list: keyof Content & string): Content {
+export interface StoredCase extends CaseResult {
+  /** What the device's container printed during the case. */
+  readonly containerLog?: string;
+}
+
+export interface StoredResults {
+  readonly run: RunDescription;
+  readonly cases: readonly CaseSummary[];
+}
+
+function reading<Content>(file: string, read: (bytes: Buffer) => Content): Content {
   try {
-    const content = JSON.parse(readFileSync(file, 'utf8')) as Record<string, unknown> | null;
-    if (content?.format === 1 && Array.isArray(content[list])) return content as Content;
-    throw new Error('not a result in format 1');
+    return read(readFileSync(file));
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     throw new SetupError(`${file}: ${code === 'ENOENT' || code === 'ENOTDIR' ? 'no such file' : message}`);
   }
 }
 
-export function readRun(folder: string): CaseResult[] {
-  const { cases } = readStored<{ cases: { id: string }[] }>(join(folder, 'results.json'), 'cases');
-  return cases.map(({ id }) => readStored<CaseResult>(join(folder, 'cases', basename(`${id}.json`)), 'steps'));
+export function readStored<Content>(file: string, shape: z.ZodType): Content {
+  return reading(file, (bytes) => {
+    const content: unknown = JSON.parse(bytes.toString());
+    const [issue] = shape.safeParse(content).error?.issues ?? [];
+    if (issue) throw new Error(`not a result in format 1 (${issue.path.join('.') || 'the file'}: ${issue.message})`);
+    return content as Content;
+  });
+}
+
+export function readResults(folder: string): StoredResults {
+  type Document = RunDescription & Pick<StoredResults, 'cases'>;
+  const { cases, ...run } = readStored<Document>(join(folder, EVIDENCE.results), RESULTS_SHAPE);
+  return { run, cases };
+}
+
+export function readRun(folder: string): StoredCase[] {
+  return readResults(folder).cases.map(({ id, verdict }) => {
+    const file = join(folder, caseFile(id));
+    const stored = readStored<StoredCase>(file, CASE_SHAPE);
+    if (stored.id !== id || stored.verdict !== verdict)
+      throw new SetupError(`${file}: has ${stored.verdict} for ${stored.id}, where ${EVIDENCE.results} has ${verdict}`);
+    return stored;
+  });
+}
+
+export function readFrames(folder: string, { id, capture }: CaseSummary): Frame[] | undefined {
+  return capture === undefined ? undefined : reading(join(folder, captureFile(id)), readOwnCapture);
+}
+
+export function readSuiteRecord(folder: string): SuiteRecord | undefined {
+  const file = join(folder, EVIDENCE.suite);
+  return existsSync(file) ? readStored<SuiteRecord>(file, SUITE_SHAPE) : undefined;
+}
+
+export function readContainerLog(folder: string): string | undefined {
+  const file = join(folder, EVIDENCE.containerLog);
+  return existsSync(file) ? reading(file, String) : undefined;
 }
 
 /** Of the runs that were given no folder of their own. Their names sort by time. */
@@ -27,5 +73,5 @@ export function latestRun(): string | undefined {
   return names
     .sort()
     .map((name) => join(DEFAULT_PARENT, name))
-    .findLast((folder) => existsSync(join(folder, 'results.json')));
+    .findLast((folder) => existsSync(join(folder, EVIDENCE.results)));
 }

@@ -9,18 +9,12 @@ export function printable(text: string): string {
   );
 }
 
-export function describeFinding({
-  severity,
-  clause,
-  step,
-  element,
-  expected,
-  actual,
-  sender,
-  frame,
-  offset,
-  basis,
-}: Finding): string {
+export function describeMismatch({ element, expected, actual }: Finding): string {
+  return `${element}: ${expected === 'no error' ? actual : `expected ${expected}; got ${actual}`}`;
+}
+
+export function describeFinding(finding: Finding): string {
+  const { severity, clause, step, sender, frame, offset, basis } = finding;
   const label = step === undefined ? '' : `, ${/^\d/.test(step) ? `step ${step}` : step}`;
   const place = [
     sender && `from ${sender}`,
@@ -29,15 +23,30 @@ export function describeFinding({
     basis && `basis: ${basis}`,
   ];
   const details = place.filter(Boolean).join(', ');
-  const comparison = expected === 'no error' ? actual : `expected ${expected}; got ${actual}`;
-  return printable(`${severity}: ${clause}${label}: ${element}: ${comparison}${details && ` [${details}]`}`);
+  return printable(`${severity}: ${clause}${label}: ${describeMismatch(finding)}${details && ` [${details}]`}`);
 }
 
 /** Why a case has its verdict, in one line. */
-export function headline({ verdict, reason, findings }: CaseSummary): string {
+export function headline(result: CaseSummary): string {
+  const { verdict, reason, findings } = result;
   const decisive = findings.find(({ severity }) => severity === (verdict === 'fail' ? 'failure' : verdict));
-  return decisive ? describeFinding(decisive) : reason ? `not applicable: ${reason}` : '';
+  const cause = decisive ? describeFinding(decisive) : reason && printable(`not applicable: ${reason}`);
+  return [knownFailureNote(result), cause].filter(Boolean).join('; ');
 }
+
+export function knownFailureNote({ verdict, knownFailure }: CaseSummary): string | undefined {
+  return verdict === 'fail' && knownFailure !== undefined ? printable(`known failure: ${knownFailure}`) : undefined;
+}
+
+/** For text of several lines, such as a message or a log. */
+export function printableLines(text: string): string {
+  return text.split(/\r?\n/).map(printable).join('\n');
+}
+
+export const verdictWord = (verdict: string): string => verdict.replace('-', ' ');
+
+/** In the order of a table of contents. */
+export const byNumber = (a: string, b: string): number => a.localeCompare(b, 'en', { numeric: true });
 
 export function describeTally({ pass, fail, inconclusive, notApplicable, error }: Tally): string {
   return `${pass} pass, ${fail} fail, ${inconclusive} inconclusive, ${notApplicable} not applicable, ${error} error`;

@@ -5,8 +5,8 @@ import { fileURLToPath } from 'node:url';
 
 const CODE_EXTENSION = extname(import.meta.url);
 const CODE_ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const PACKAGE_ROOT = CODE_EXTENSION === '.ts' ? CODE_ROOT : join(CODE_ROOT, '..');
 
+export const PACKAGE_ROOT = CODE_EXTENSION === '.ts' ? CODE_ROOT : join(CODE_ROOT, '..');
 export const FEATURES_FOLDER = join(PACKAGE_ROOT, 'features');
 export const STEP_DEFINITIONS = {
   folder: join(CODE_ROOT, 'features', 'step_definitions'),

@@ -7,10 +7,13 @@ export const ROOT = resolve(import.meta.dirname, '../..');
 export const SHARED = join(ROOT, '../shared');
 export const TOOL_PATH = `${process.env.PATH}:/usr/sbin:/sbin`;
 
+/** Empty if the tool is not installed. */
+export const pathOf = (tool) =>
+  spawnSync('sh', ['-c', `command -v ${tool}`], { env: { PATH: TOOL_PATH }, encoding: 'utf8' }).stdout?.trim() ?? '';
+
 export function lacks(...needs) {
-  const isInstalled = (tool) =>
-    spawnSync('sh', ['-c', `command -v ${tool}`], { env: { PATH: TOOL_PATH } }).status === 0;
-  const missing = needs.filter((need) => (need === '../shared' ? !existsSync(SHARED) : !isInstalled(need)));
+  const others = { '../shared': existsSync(SHARED), root: process.getuid?.() === 0 };
+  const missing = needs.filter((need) => !(others[need] ?? pathOf(need)));
   if (missing.length === 0) return false;
   if (process.env.CI) throw new Error(`CI must not skip: ${missing.join(' and ')} is missing`);
   console.warn(`SKIPPED: the tests that need ${missing.join(' and ')}`);

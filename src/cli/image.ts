@@ -1,0 +1,11 @@
+import { connectEngine } from '../container/engine.js';
+import { IMAGE_NAME, referenceImage } from '../container/image.js';
+import { EXIT_CODES } from '../judge/verdict.js';
+
+export async function image(): Promise<number> {
+  const engine = await connectEngine();
+  const built = await referenceImage(engine, console.log);
+  await engine.container.dockerode.getImage(built).tag({ repo: IMAGE_NAME, tag: 'latest' });
+  console.log(`The reference server's image is ${built}, also tagged ${IMAGE_NAME}:latest.`);
+  return EXIT_CODES.passed;
+}

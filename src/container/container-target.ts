@@ -1,0 +1,135 @@
+// The target of `run --container`.
+import { networkInterfaces } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { defaultLab, DEFAULT_SERVER, requireRoute, systemUnderTest, type Lab } from '../lab/lab.js';
+import { formatHop, isLoopback, type Address } from '../network/address.js';
+import { PortPool } from '../network/ports.js';
+import { SetupError } from '../network/setup-error.js';
+import { SocketTransport } from '../network/transport.js';
+import { Masker, secretsOf } from '../report/masking.js';
+import type { RunDescription } from '../report/run-description.js';
+import type { Target } from '../runner/embedded.js';
+import { showDuration } from '../runner/messages.js';
+import { openTarget } from '../runner/run.js';
+import type { ContainerLog } from './container-log.js';
+import type { DeviceContainer } from './device-container.js';
+import { connectEngine } from './engine.js';
+import { referenceImage, requireImage, type Announce } from './image.js';
+import { deviceHop, readSettings, referenceLaunch, vendorLaunch, type Settings } from './launch.js';
+
+export interface ContainerTarget extends Target {
+  readonly container: {
+    readonly about: RunDescription['container'];
+    readonly log: ContainerLog;
+    /** Fires if the container ends by itself. */
+    readonly ended: AbortSignal;
+  };
+}
+
+export interface ContainerOptions {
+  readonly given?: { readonly lab: Lab; readonly file: string };
+  readonly signal: AbortSignal;
+  readonly announce: Announce;
+}
+
+const USUAL_START_UP_MS = 60_000;
+const PROBE_PAUSE_MS = 200;
+
+const isOwnAddress = (host: string): boolean =>
+  isLoopback(host) || Object.values(networkInterfaces()).some((each) => each?.some(({ address }) => address === host));
+
+/** Binds a port of the pool and lets it go again. */
+async function vacantPort(pool: PortPool): Promise<Address> {
+  const transport = await SocketTransport.open(pool);
+  const { local } = transport;
+  await transport.close();
+  return local;
+}
+
+/** The embedded run's lab, on ports that are free. */
+async function referenceSettings(): Promise<Settings> {
+  const { host, sipPorts } = defaultLab().local;
+  const pool = new PortPool(host, sipPorts);
+  const vacant = async (): Promise<string> => formatHop({ transport: 'udp', ...(await vacantPort(pool)) });
+  return {
+    format: '1',
+    server: { ...DEFAULT_SERVER, address: await vacant() },
+    partner: { address: await vacant() },
+    timeouts: { quiet: '50ms' },
+    service: { 'no-answer': '1s', 'end-of-media': '1s', 'talk-limit': '2s' },
+  };
+}
+
+/**
+ * An engine on this machine's own kernel does not translate what a container sends to this machine. The device's
+ * requests then come from the container's address, so that is the one by which the tester has to know it.
+ */
+function labAsSeen(lab: Lab, containerHost: string | undefined, engineSystem: string): Lab {
+  const hop = deviceHop(lab);
+  const isInVirtualMachine = process.platform !== 'linux' || engineSystem.includes('Docker Desktop');
+  if (containerHost === undefined || isInVirtualMachine || !isOwnAddress(hop.host)) return lab;
+  const address = { ...hop, name: hop.name ?? hop.host, host: containerHost };
+  const { server, partner } = lab;
+  return partner && systemUnderTest(lab) === 'partner'
+    ? { ...lab, partner: { ...partner, address } }
+    : { ...lab, server: { ...server, address } };
+}
+
+async function untilAnswered(lab: Lab, container: DeviceContainer, signal: AbortSignal): Promise<Target> {
+  const limitMs = lab.container?.['start-up'] ?? USUAL_START_UP_MS;
+  const deadlineMs = performance.now() + limitMs;
+  const failure = (cause: string): SetupError => {
+    const masker = new Masker(secretsOf(lab));
+    return new SetupError([cause, ...container.log.tail.map((line) => `  log: ${masker.text(line)}`)].join('\n'));
+  };
+  for (;;) {
+    signal.throwIfAborted();
+    if (container.ended.aborted) throw failure(`${String(container.ended.reason)} before it answered`);
+    try {
+      return await openTarget(lab, signal);
+    } catch (error) {
+      // A port of our own that cannot be had will not come with waiting.
+      if (!(error instanceof SetupError) || error.message.startsWith('cannot listen')) throw error;
+      if (performance.now() > deadlineMs)
+        throw failure(
+          `the container did not answer within container.start-up, ${showDuration(limitMs)}: ${error.message}`,
+        );
+    }
+    await sleep(PROBE_PAUSE_MS);
+  }
+}
+
+export async function openContainerTarget({ given, signal, announce }: ContainerOptions): Promise<ContainerTarget> {
+  if (given?.lab.underTest === 'client')
+    throw new SetupError('--container starts a server, and the lab file tests a client');
+  const settings = given ? readSettings(given.file) : await referenceSettings();
+  const lab = given?.lab ?? defaultLab(settings);
+  const vendorImage = lab.container?.image;
+  const launch = vendorImage === undefined ? referenceLaunch(lab, settings) : vendorLaunch(lab);
+  requireRoute(lab);
+  const engine = await connectEngine();
+  if (vendorImage !== undefined) await requireImage(engine, vendorImage, announce);
+  const image = vendorImage ?? (await referenceImage(engine, announce, signal));
+  // Whatever already listens there would be judged in the container's place.
+  if (isOwnAddress(deviceHop(lab).host)) await vacantPort(PortPool.single(deviceHop(lab)));
+  signal.throwIfAborted();
+
+  const container = new (await import('./device-container.js')).DeviceContainer(engine);
+  try {
+    const { serverVersion, operatingSystem } = engine.info.containerRuntime;
+    const { imageId, host } = await container.start(image, launch);
+    const target = await untilAnswered(labAsSeen(lab, host, operatingSystem), container, signal);
+    if (vendorImage === undefined)
+      container.log.onLine = (line) => void (line.startsWith('Internal error:') && target.faults.push(line));
+    const about = { image, imageId, engine: `${serverVersion} on ${operatingSystem}` };
+    return {
+      ...target,
+      description: `${vendorImage ?? 'the reference server'} in a container`,
+      container: { about, log: container.log, ended: container.ended },
+      close: () => target.close().finally(() => container.remove()),
+    };
+  } catch (error) {
+    await container.remove();
+    throw error;
+  }
+}

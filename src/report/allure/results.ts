@@ -1,0 +1,141 @@
+// Allure's input, written from our verdicts. Its Cucumber adapter would report an undefined step as passed.
+import { randomUUID } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Stage, Status, type Attachment, type StepResult as AllureStep } from 'allure-js-commons';
+import { createStepResult, createTestResult, FileSystemWriter } from 'allure-js-commons/sdk/reporter';
+import type { Frame } from '../../capture/own-capture.js';
+import { SERVER } from '../../flows/flow.js';
+import type { Finding, MessageResult, StepResult } from '../../judge/results.js';
+import type { EarlierRun } from '../history.js';
+import { isAboutSilence, stepOfFinding } from '../ladder/rows.js';
+import { ladderDiagram } from '../ladder/svg.js';
+import { tag } from '../markup.js';
+import { declarationFacts, runFacts, type RunDescription } from '../run-description.js';
+import type { StoredCase } from '../stored-run.js';
+import { describeFinding, headline, printable, printableLines, verdictWord } from '../wording.js';
+import { elementTable, messageText } from './attachments.js';
+import { testCaseIdOf, writeAllureHistory } from './history.js';
+import { CATEGORIES, STATUSES } from './statuses.js';
+
+const TYPES = { txt: 'text/plain', html: 'text/html', svg: 'image/svg+xml', pcapng: 'application/x-pcapng' } as const;
+
+const finishedStep = (parts: Partial<AllureStep>): AllureStep => ({
+  ...createStepResult(),
+  stage: Stage.FINISHED,
+  ...parts,
+});
+
+function description({ id, verdict, role = SERVER }: StoredCase): string {
+  const verdictText = tag('b', {}, `Verdict: ${verdictWord(verdict)}.`);
+  return tag('p', {}, verdictText, ` The device plays ${role}. Case `, tag('code', {}, id)).xml;
+}
+
+export class AllureResults {
+  private readonly writer: FileSystemWriter;
+
+  constructor(
+    private readonly folder: string,
+    private readonly run: RunDescription,
+    history: readonly EarlierRun[],
+  ) {
+    this.writer = new FileSystemWriter({ resultsDir: folder });
+    const facts = [...runFacts(run), ...declarationFacts(run)];
+    this.writer.writeEnvironmentInfo(Object.fromEntries(facts.map(([name, value]) => [name, printable(value)])));
+    this.writer.writeCategoriesDefinitions(CATEGORIES);
+    writeAllureHistory(folder, history);
+    const executor = { name: printable(run.tool), buildName: printable(run.started), buildOrder: history.length + 1 };
+    writeFileSync(join(folder, 'executor.json'), JSON.stringify(executor));
+  }
+
+  add(result: StoredCase, frames: readonly Frame[], capture: Buffer | undefined): void {
+    const { id, title, binding, service, clause, verdict, findings, startedMs, durationMs, containerLog } = result;
+    const details = findings.map(describeFinding);
+    const findingsOf = (index: number): Finding[] => findings.filter((each) => stepOfFinding(result, each) === index);
+    const strays = findingsOf(-1).flatMap((finding) => this.offendingMessage(finding, [], frames));
+    const groups = { parentSuite: `@${binding}`, suite: service, subSuite: clause };
+    const labels = { ...groups, epic: groups.parentSuite, feature: service, story: clause, tag: verdict };
+    let clockMs = startedMs;
+    this.writer.writeResult({
+      ...createTestResult(randomUUID(), testCaseIdOf(id)),
+      testCaseId: testCaseIdOf(id),
+      name: printable(title),
+      fullName: id,
+      descriptionHtml: description(result),
+      status: STATUSES[verdict],
+      statusDetails: { message: headline(result) || details[0], trace: details.join('\n') || undefined },
+      stage: Stage.FINISHED,
+      start: startedMs,
+      stop: startedMs + durationMs,
+      labels: Object.entries(labels).map(([name, value]) => ({ name, value: printable(value) })),
+      steps: result.steps.map((step, index) => ({
+        ...this.step(step, findingsOf(index), frames),
+        start: clockMs,
+        stop: (clockMs += step.durationMs),
+      })),
+      attachments: [
+        ...(result.steps.length > 0 ? [this.attach('Ladder diagram', 'svg', ladderDiagram(result, frames))] : []),
+        ...strays,
+        ...(capture ? [this.attach(`${id}.pcapng`, 'pcapng', capture)] : []),
+        ...(containerLog ? [this.attach("The container's log", 'txt', printableLines(containerLog))] : []),
+      ],
+    });
+  }
+
+  /** Adds what concerns the run as a whole. */
+  close(played: number, containerLog: string | undefined): void {
+    const { planned, started } = this.run;
+    const timestamp = Date.parse(started);
+    const logs = containerLog ? [this.attach("The container's log", 'txt', printableLines(containerLog))] : [];
+    this.writer.writeGlobals(`${randomUUID()}-globals.json`, {
+      attachments: logs.map((log) => ({ ...log, timestamp })),
+      errors: played < planned ? [{ message: `The run ended after ${played} of ${planned} cases.`, timestamp }] : [],
+    });
+  }
+
+  private step(step: StepResult, findings: readonly Finding[], frames: readonly Frame[]): AllureStep {
+    const { keyword, text, status, evidence, remark, messages } = step;
+    const notes = Object.entries({ evidence: evidence === 'on-wire' ? undefined : evidence, remark });
+    return finishedStep({
+      name: printable(`${keyword} ${text}`),
+      status: STATUSES[status],
+      statusDetails: { message: findings.map(describeFinding).join('\n') || undefined },
+      parameters: notes.flatMap(([name, value]) => (value ? { name, value: printable(value) } : [])),
+      steps: messages.map((message) => {
+        const isFaulty = findings.some(
+          (each) => each.frame === message.frame && each.severity !== 'warning' && !isAboutSilence(each),
+        );
+        return this.message(message, isFaulty ? STATUSES[status] : Status.PASSED, frames);
+      }),
+      attachments: findings.flatMap((finding) => this.offendingMessage(finding, messages, frames)),
+    });
+  }
+
+  private message(message: MessageResult, status: Status | undefined, frames: readonly Frame[]): AllureStep {
+    const { summary, from, to, frame, table, elements } = message;
+    const sent = frames.find((each) => each.frame === frame);
+    const tableName = /^\d/.test(table ?? '') ? `Table ${table}` : `Elements by ${table}`;
+    return finishedStep({
+      name: printable(`Frame ${frame}: ${summary}, ${from} to ${to}`),
+      status,
+      attachments: [
+        ...(elements.length > 0 ? [this.attach(printable(tableName), 'html', elementTable(message))] : []),
+        ...(sent ? [this.attach('The message as sent', 'txt', messageText(sent))] : []),
+      ],
+    });
+  }
+
+  /** The frame that a finding names, unless it is among the judged messages. */
+  private offendingMessage(finding: Finding, judged: readonly MessageResult[], frames: readonly Frame[]): Attachment[] {
+    const sent = frames.find(({ frame }) => frame === finding.frame);
+    if (!sent || isAboutSilence(finding) || judged.some(({ frame }) => frame === sent.frame)) return [];
+    return [this.attach(printable(`Frame ${sent.frame} as sent (${finding.element})`), 'txt', messageText(sent))];
+  }
+
+  /** Allure's own writer syncs each file to disk, which is slow for thousands. */
+  private attach(name: string, extension: keyof typeof TYPES, content: Buffer | string): Attachment {
+    const source = `${randomUUID()}-attachment.${extension}`;
+    writeFileSync(join(this.folder, source), content);
+    return { name, type: TYPES[extension], source };
+  }
+}

@@ -1,0 +1,64 @@
+// The verdicts of earlier runs. A run keeps its own copy, so that its report can be rebuilt anywhere.
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Verdict } from '../judge/results.js';
+import { SetupError } from '../network/setup-error.js';
+import { deviceName, type RunDescription } from './run-description.js';
+import { EVIDENCE } from './run-files.js';
+import { readResults, readStored, type StoredResults } from './stored-run.js';
+import { HISTORY_SHAPE } from './stored-shapes.js';
+
+export interface EarlierRun {
+  readonly started: string;
+  readonly device: string;
+  /** By case id. */
+  readonly verdicts: Readonly<Record<string, Verdict>>;
+}
+
+const MOST_EARLIER_RUNS = 20;
+
+/** A report goes to one vendor, and must not show the results of another. A new version is the same device. */
+function identityOf({ device = {}, target, underTest = 'server' }: RunDescription): string {
+  return JSON.stringify([underTest, device.vendor, device.name ?? target]);
+}
+
+function readableRunsIn(parent: string): StoredResults[] {
+  const folders = readdirSync(parent).map((name) => join(parent, name));
+  return folders.flatMap((folder) => {
+    try {
+      return existsSync(join(folder, EVIDENCE.results)) ? readResults(folder) : [];
+    } catch {
+      // Another program's results.json is no concern of this run.
+      return [];
+    }
+  });
+}
+
+export function requireHistoryFolder(folder: string): void {
+  try {
+    readdirSync(folder);
+  } catch {
+    throw new SetupError(`--history ${folder}: no such folder`);
+  }
+}
+
+/** The same device's runs among the folders in `parent`, latest first. */
+export function earlierRuns(parent: string, current: RunDescription): EarlierRun[] {
+  const runs = readableRunsIn(parent).filter(
+    ({ run, cases }) => cases.length > 0 && run.started < current.started && identityOf(run) === identityOf(current),
+  );
+  // A copy of a run is not another run.
+  return [...new Map(runs.map((each) => [each.run.started, each])).values()]
+    .sort((a, b) => b.run.started.localeCompare(a.run.started))
+    .slice(0, MOST_EARLIER_RUNS)
+    .map(({ run, cases }) => ({
+      started: run.started,
+      device: deviceName(run),
+      verdicts: Object.fromEntries(cases.map(({ id, verdict }) => [id, verdict])),
+    }));
+}
+
+export function readHistory(folder: string): readonly EarlierRun[] {
+  const file = join(folder, EVIDENCE.history);
+  return existsSync(file) ? readStored<{ runs: EarlierRun[] }>(file, HISTORY_SHAPE).runs : [];
+}

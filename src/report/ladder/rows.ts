@@ -1,0 +1,165 @@
+// What a case's ladder diagram shows, row by row: its steps in the order of the figure, and where each finding belongs.
+import type { Frame } from '../../capture/own-capture.js';
+import { SERVER } from '../../flows/flow.js';
+import type { CaseResult, Finding, MessageResult, StepResult } from '../../judge/results.js';
+import type { Party } from '../../network/trace.js';
+import { parseMessage } from '../../protocol/sip/parse.js';
+import { formatHostPort } from '../../protocol/sip/uri.js';
+
+export type Tone = Finding['severity'] | 'plain' | 'faint';
+
+export interface Row {
+  /** A `box` sits on its parties' lifelines, and a `band` spans the diagram. */
+  readonly shape: 'arrow' | 'missing' | 'box' | 'band';
+  /** Of an arrow, its sender and then its recipient. */
+  readonly parties: readonly Party[];
+  readonly text: string;
+  readonly detail?: string;
+  readonly timeMs?: number;
+  readonly isFaint?: boolean;
+  readonly findings: Finding[];
+  readonly frame?: number;
+}
+
+const PARTY = /(?:partner |group management )?server|client \d+|administrator/;
+const SUBJECT = new RegExp(`^(?:the )?(?:user of )?(${PARTY.source})`);
+const RECIPIENT = new RegExp(` (?:to|at) (${PARTY.source})$`);
+const SEVERITIES = ['failure', 'error', 'inconclusive', 'warning'] as const;
+
+export function toneOf({ findings, isFaint }: Row): Tone {
+  return SEVERITIES.find((each) => findings.some(({ severity }) => severity === each)) ?? (isFaint ? 'faint' : 'plain');
+}
+
+/** The frame of such a finding is only the last one before the wait ended. */
+export const isAboutSilence = ({ expected }: Finding): boolean => /\bwithin [\d.]+ m?s\b/.test(expected);
+
+const numbered = (label: string | undefined, text: string): string =>
+  label === undefined ? text : `${label}${/^\d/.test(label) ? '.' : ':'} ${text}`;
+
+/** Captures of earlier releases name no parties, so the judged messages say whose each address is. */
+function withParties({ steps }: CaseResult, frames: readonly Frame[]): Map<number, Frame> {
+  const byNumber = new Map(frames.map((each) => [each.frame, each]));
+  const owners = new Map<string, Party>();
+  for (const { frame, from, to } of steps.flatMap(({ messages }) => messages)) {
+    const found = byNumber.get(frame);
+    if (found) owners.set(formatHostPort(found.source), from).set(formatHostPort(found.destination), to);
+  }
+  for (const each of frames.filter(({ from }) => from === undefined)) {
+    const [from, to] = [each.source, each.destination].map((end) => owners.get(formatHostPort(end)));
+    byNumber.set(each.frame, { ...each, from, to });
+  }
+  return byNumber;
+}
+
+function stepRows(step: StepResult, arrowOf: (message: MessageResult) => Row): Row[] {
+  const { label, status, evidence, remark, messages } = step;
+  const said = step.text.replace(/^(?:step|pre-condition|NOTE) [\w.-]+: /, '');
+  const isNarrated = /\bsends?\b/.test(said) && messages.length > 0;
+  const subject = SUBJECT.exec(said)?.[1];
+  const isInside = subject !== undefined && evidence !== 'on-wire' && /^\d/.test(label ?? '') && status !== 'skipped';
+  const heading: Row = {
+    shape: isInside ? 'box' : 'band',
+    parties: isInside ? [subject] : [],
+    text: numbered(label, said),
+    detail: status === 'skipped' && messages.length === 0 ? 'not reached' : remark,
+    isFaint: status === 'skipped' || evidence === 'not-observed',
+    findings: [],
+  };
+  const arrows = messages.map(arrowOf);
+  return isNarrated ? arrows.map((row) => ({ ...row, text: numbered(label, row.text) })) : [heading, ...arrows];
+}
+
+/** A finding that is about none of the messages that the steps judged. */
+function rowOfFinding(finding: Finding, step: StepResult | undefined, frames: ReadonlyMap<number, Frame>): Row {
+  const { sender, element } = finding;
+  const recipient = RECIPIENT.exec(element)?.[1];
+  const text = numbered(step?.label, element.replace(RECIPIENT, ''));
+  if (isAboutSilence(finding) && sender !== undefined) {
+    const to = recipient ?? step?.text.match(new RegExp(PARTY, 'g'))?.find((party) => party !== sender);
+    if (to !== undefined)
+      return { shape: 'missing', parties: [sender, to], text, detail: 'missing', findings: [finding] };
+  }
+  const found =
+    isAboutSilence(finding) || step?.evidence === 'upper-tester' ? undefined : frames.get(finding.frame ?? 0);
+  if (found?.to === undefined || found.from !== sender || sender === undefined || (recipient ?? found.to) !== found.to)
+    return { shape: 'band', parties: [], text: '', findings: [finding] };
+  const { frame, timeMs, bytes, to } = found;
+  const message = parseMessage(bytes);
+  const summary = message.startLine.kind === 'unreadable' ? `${bytes.length} bytes` : message.summary;
+  return {
+    shape: 'arrow',
+    parties: [sender, to],
+    text,
+    detail: `${summary}, frame ${frame}`,
+    timeMs,
+    frame,
+    findings: [finding],
+  };
+}
+
+/** The index of the step that made a finding, or -1. */
+export function stepOfFinding({ steps }: CaseResult, finding: Finding): number {
+  const fits = ({ label, status }: StepResult): boolean =>
+    finding.severity === 'warning' ? label !== undefined : status !== 'pass' && status !== 'skipped';
+  const judges = ({ messages }: StepResult): boolean =>
+    !isAboutSilence(finding) && messages.some(({ frame, from }) => frame === finding.frame && from === finding.sender);
+  const tests: ((step: StepResult) => boolean)[] = [
+    (step) => judges(step) && step.label === finding.step,
+    (step) => fits(step) && step.label === finding.step,
+    // Logging in is no step of its own, and is laid on the step that needed it.
+    (step) => finding.step === undefined && finding.severity !== 'warning' && fits(step) && step.evidence === undefined,
+  ];
+  return tests.map((test) => steps.findIndex(test)).find((index) => index >= 0) ?? -1;
+}
+
+export function ladderRows(result: CaseResult, captured: readonly Frame[]): Row[] {
+  const frames = withParties(result, captured);
+  const arrowOf = ({ flow, from, to, frame, summary }: MessageResult): Row => ({
+    shape: 'arrow',
+    parties: [from, to],
+    text: flow,
+    detail: `${summary === flow ? '' : `${summary}, `}frame ${frame}`,
+    timeMs: frames.get(frame)?.timeMs,
+    frame,
+    findings: [],
+  });
+  const groups = result.steps.map((step) => stepRows(step, arrowOf));
+  const afterwards: Row[] = [];
+  for (const finding of result.findings) {
+    const index = stepOfFinding(result, finding);
+    const [step, rows = afterwards] = [result.steps[index], groups[index]];
+    const isItsMessage = ({ frame, parties }: Row): boolean =>
+      frame !== undefined && frame === finding.frame && parties[0] === finding.sender && !isAboutSilence(finding);
+    const own = rowOfFinding(finding, step, frames);
+    const marked =
+      rows.find(isItsMessage) ??
+      (own.shape === 'band' ? rows.find(({ frame, shape }) => !frame && shape !== 'missing') : undefined);
+    if (marked) marked.findings.push(finding);
+    else if (own.shape === 'missing' && rows.length === 1 && / sends? /.test(rows[0]?.text ?? ''))
+      rows.splice(0, 1, own);
+    else rows.push(own);
+  }
+  // The figures draw a pre-condition as one band, so its messages show only if something is wrong with them.
+  const firstAction = result.steps.findIndex(({ keyword }) => keyword === 'When' || keyword === 'Then');
+  const isShown = (row: Row, index: number): boolean =>
+    index >= firstAction || row.shape !== 'arrow' || row.findings.length > 0;
+  return [...groups.flatMap((rows, index) => rows.filter((row) => isShown(row, index))), ...afterwards];
+}
+
+/** From left to right: whoever starts, the servers, and then the other clients. */
+export function lifelinesOf({ role = SERVER, steps }: CaseResult, rows: readonly Row[]): Party[] {
+  const senders = steps.flatMap(({ messages }) => messages.flatMap(({ from, to }) => [from, to]));
+  const rank = (party: Party): number =>
+    party === 'client 1'
+      ? 1
+      : party === SERVER
+        ? 2
+        : party.startsWith('partner')
+          ? 3
+          : party.startsWith('client')
+            ? 4
+            : 0;
+  return [...new Set([role, ...senders, ...rows.flatMap(({ parties }) => parties)])].sort(
+    (a, b) => rank(a) - rank(b) || a.localeCompare(b, 'en', { numeric: true }),
+  );
+}

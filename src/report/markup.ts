@@ -1,0 +1,33 @@
+// HTML and SVG in which every plain string is text, whoever wrote it.
+import { element, type Markup } from '../protocol/xml/write.js';
+import { printable } from './wording.js';
+
+export type Content = Markup | string | undefined | readonly Content[];
+type Attributes = Parameters<typeof element>[1];
+
+function shown(content: Content): Content {
+  if (typeof content === 'string') return printable(content);
+  return content === undefined || 'xml' in content ? content : content.map(shown);
+}
+
+export function tag(name: string, attributes: Attributes, ...children: Content[]): Markup {
+  // HTML does not take `<td/>` for an element that is closed.
+  return { xml: element(name, attributes, shown(children)).xml.replace(/\/>$/, `></${name}>`) };
+}
+
+export function table(heading: readonly string[], rows: readonly Markup[]): Markup {
+  const cells = heading.map((title) => tag('th', {}, title));
+  return tag('table', {}, tag('thead', {}, tag('tr', {}, cells)), tag('tbody', {}, rows));
+}
+
+/** A page that can run no script and load nothing. */
+export function htmlPage(title: string, style: string, ...body: Content[]): string {
+  return [
+    '<!DOCTYPE html><html lang="en"><meta charset="utf-8">',
+    `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`,
+    tag('title', {}, title).xml,
+    `<style>${style}</style>`,
+    tag('body', {}, body).xml,
+    '</html>',
+  ].join('\n');
+}

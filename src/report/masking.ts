@@ -1,0 +1,140 @@
+// Keeps passwords and tokens out of the outputs. A mask is as long as what it hides, so lengths and offsets stay right.
+import type { CaseResult } from '../judge/results.js';
+import type { Lab } from '../lab/lab.js';
+
+const SECRET_KEYS = '(?:password|passwd|client_secret|code_verifier|(?:access|refresh|id|subject)_token|assertion)';
+
+/** Where a token or password stands, whatever its value. The first group is kept. */
+const TOKEN_PLACES = [
+  /(^(?:Proxy-)?Authorization[ \t]*:\s*(?:Bearer|Basic)\s+)([^\s,]+)/gim,
+  new RegExp(`((?:^|[?&#])(?:${SECRET_KEYS}|code)=)([^\\s&"'<>]+)`, 'gim'),
+  new RegExp(`("${SECRET_KEYS}"\\s*:\\s*")((?:[^"\\\\\\r\\n]|\\\\.)+)`, 'gi'),
+];
+/** Secrets that are known by their form, and so need not be remembered. */
+const OTHER_PLACES = [
+  /((?:Digest|,)\s{0,80}(?:response|rspauth)\s*=\s*"?)([\w+/=]+)/gi,
+  /(^(?:Set-)?Cookie[ \t]*:[^=\r\n]*=)([^\r\n]+)/gim,
+  /((?<![A-Za-z0-9+/]))(eyJ[\w-]{8,}(?:\.[\w-]*){0,4})/g,
+];
+/** An element that is never closed is masked to the end. */
+const TOKEN_ELEMENT =
+  /(<(?:[^\s<>:/]+:)?mcptt-access-token(?:\s[^<>]*)?(?<!\/)>)([^]*?)(?=<\/(?:[^\s<>:]+:)?mcptt-access-token|$)/gi;
+const MARKUP_OR_WORD = /<!\[CDATA\[|\]\]>|<\/?[\w:.-]+(?:\s[^<>]*)?\/?>|((?:(?!\]\]>)[^\s<])+)/g;
+/** A short secret that happens to equal a length or a port must not break the message. */
+const FRAMING_LINE = /^(?:(?:Content-Length|l|CSeq|Via|v)[ \t]*:|[mc]=|(?:SIP|HTTP)\/[\d.]+ \d{3}).*$/;
+
+const SHORTEST_SECRET = 4;
+/** From this length on, a secret is masked inside longer words too. */
+const UNMISTAKABLE_LENGTH = 8;
+const MOST_REMEMBERED = 2000;
+const LONGEST_REMEMBERED = 4096;
+const SECRET_NAME = /pass|secret|token|key|credential|pin/i;
+const PLAIN_SETTING = /^(?:true|false|none|trace|debug|info|warn|warning|error|[\d.:-]+)$/i;
+/** The fields of a result that can quote a peer or a lab file. */
+const QUOTING_FIELDS = new Set(['element', 'expected', 'actual', 'where', 'remark', 'summary', 'knownFailure']);
+
+const stars = (text: string): string => '*'.repeat(text.length);
+const literally = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+
+/** As typed, in a URL or a form, in XML and in JSON; each also as the bytes that carry it. */
+function spellingsOf(secret: string): string[] {
+  const spellings = [
+    secret,
+    encodeURIComponent(Buffer.from(secret).toString()),
+    new URLSearchParams({ s: secret }).toString().slice(2),
+    secret.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;'),
+    JSON.stringify(secret).slice(1, -1),
+  ];
+  return spellings.flatMap((each) => [each, Buffer.from(each).toString('latin1')]);
+}
+
+/** A value that is also a user's name or an address is left out: masking those would give it away. */
+export function secretsOf({ cast, identity, container, server }: Lab): string[] {
+  const settings = Object.entries(container?.environment ?? {})
+    .filter(([name, value]) => SECRET_NAME.test(name) || !PLAIN_SETTING.test(value))
+    .map(([, value]) => value);
+  const credentials = cast.users.flatMap(({ password, loginPassword, token }) => [password, loginPassword, token]);
+  const names = [server.psi, ...cast.users.flatMap(({ id, publicId, username }) => [id, publicId, username])];
+  const published = new Set(names.flatMap((name) => [name, ...name.split(/[:@]/)]));
+  return [...credentials, identity?.clientSecret ?? '', ...settings].filter((secret) => !published.has(secret));
+}
+
+export class Masker {
+  private readonly secrets = new Set<string>();
+  private pattern?: RegExp;
+
+  constructor(secrets: readonly string[] = []) {
+    for (const spelling of secrets.flatMap(spellingsOf))
+      if (spelling.length >= SHORTEST_SECRET) this.secrets.add(spelling);
+  }
+
+  /** Remembers the tokens in these messages, so that they are also masked where a peer quotes them. */
+  learn(messages: readonly Buffer[]): void {
+    for (const message of messages)
+      maskTokens(message.toString('latin1'), (token) => {
+        const isWorthIt = token.length >= UNMISTAKABLE_LENGTH && token.length <= LONGEST_REMEMBERED;
+        if (
+          isWorthIt &&
+          !/^(eyJ|\*+$)/.test(token) &&
+          !this.secrets.has(token) &&
+          this.secrets.size < MOST_REMEMBERED
+        ) {
+          this.secrets.add(token);
+          this.pattern = undefined;
+        }
+        return token;
+      });
+  }
+
+  text(text: string): string {
+    const placed = OTHER_PLACES.reduce(
+      (masked, place) => masked.replace(place, (_, kept: string, secret: string) => kept + stars(secret)),
+      maskTokens(text, stars),
+    );
+    return placed.replace(this.knownSecrets(), (secret: string, at: number) => {
+      if (secret.length >= UNMISTAKABLE_LENGTH) return stars(secret);
+      const lineStart = placed.slice(placed.lastIndexOf('\n', at) + 1, at + secret.length);
+      return FRAMING_LINE.test(lineStart) ? secret : stars(secret);
+    });
+  }
+
+  bytes(bytes: Buffer): Buffer {
+    return Buffer.from(this.text(bytes.toString('latin1')), 'latin1');
+  }
+
+  result(result: CaseResult): CaseResult {
+    const mask = (key: string, value: unknown): unknown =>
+      typeof value === 'string' && QUOTING_FIELDS.has(key) ? this.maskCutOff(this.text(value)) : value;
+    return JSON.parse(JSON.stringify(result, mask)) as CaseResult;
+  }
+
+  /** A finding's excerpt may end in the middle of a secret. */
+  private maskCutOff(text: string): string {
+    const cut = text.indexOf('…');
+    for (let start = 0; start <= cut - SHORTEST_SECRET; start++) {
+      const tail = text.slice(start, cut);
+      for (const secret of this.secrets)
+        if (secret.startsWith(tail)) return text.slice(0, start) + stars(tail) + text.slice(cut);
+    }
+    return text;
+  }
+
+  private knownSecrets(): RegExp {
+    const alternative = (secret: string): string =>
+      secret.length >= UNMISTAKABLE_LENGTH ? literally(secret) : `(?<![\\w-])${literally(secret)}(?![\\w-])`;
+    const longestFirst = (): string[] => [...this.secrets].sort((a, b) => b.length - a.length);
+    return (this.pattern ??= new RegExp(longestFirst().map(alternative).join('|') || '(?!)', 'g'));
+  }
+}
+
+function maskTokens(text: string, mask: (token: string) => string): string {
+  const inElements = text.replace(
+    TOKEN_ELEMENT,
+    (_, tag: string, content: string) =>
+      tag + content.replace(MARKUP_OR_WORD, (piece, word?: string) => (word === undefined ? piece : mask(word))),
+  );
+  return TOKEN_PLACES.reduce(
+    (masked, place) => masked.replace(place, (_, kept: string, token: string) => kept + mask(token)),
+    inElements,
+  );
+}

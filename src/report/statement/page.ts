@@ -1,0 +1,72 @@
+import type { Markup } from '../../protocol/xml/write.js';
+import { htmlPage, table, tag } from '../markup.js';
+import { MANIFEST } from '../run-files.js';
+import type { Column, Line, Section, Statement } from './section.js';
+
+const STYLE = `
+@page { size: A4; margin: 14mm; @bottom-right { content: counter(page) " of " counter(pages); font: 8pt Arial, sans-serif } }
+body { max-width: 182mm; margin: 0 auto; color: #1f2933; font: 9pt/1.35 Arial, Helvetica, sans-serif; print-color-adjust: exact }
+@media screen { body { max-width: 60em; padding: 2em; font-size: 14px } }
+h1 { margin: 0; font-size: 1.8em }
+h2 { margin: 1.3em 0 .3em; font-size: 1.15em; color: #1f4e79; break-after: avoid }
+p { margin: .3em 0 }
+.device { font-size: 1.3em; overflow-wrap: anywhere }
+.outcome { margin: .8em 0; padding: .6em .8em; border: 1px solid; border-left-width: 6px }
+.note, footer { color: #52606d }
+footer { margin-top: 1.5em; padding-top: .5em; border-top: 1px solid #9aa5b1 }
+table { width: 100%; border-collapse: collapse }
+th, td { padding: .15em .6em .15em .3em; border-bottom: 1px solid #d9dee3; text-align: left; vertical-align: top }
+th { background: #eef1f4 }
+tr { break-inside: avoid }
+td.detail, td.subject { overflow-wrap: anywhere }
+td.subject { min-width: 12em }
+td.result { font-weight: bold; white-space: nowrap }
+.facts td:first-child { width: 13em; color: #52606d }
+.counts table { table-layout: fixed }
+.counts th:first-child { width: 13em }
+.counts th:nth-child(2) { width: 8em }
+.zero { color: #b4bcc4 }
+.pass { color: #17692f } .fail { color: #c0161c } .error { color: #8a3ab9 } .inconclusive, .incomplete { color: #9a6700 }
+`;
+
+function cell(column: Column, { [column]: value = '' }: Line): Markup {
+  const tone = column === 'result' ? String(value).replace(' ', '-') : value === 0 ? 'zero' : '';
+  const text = column === 'binding' && value !== 'either' ? `@${value}` : String(value);
+  return tag('td', { class: `${typeof value === 'number' ? 'number' : column} ${tone}`.trim() }, text);
+}
+
+function sectionOf({ title, note, columns, lines }: Section): Markup {
+  const rows = lines.map((line) =>
+    tag(
+      'tr',
+      {},
+      (Object.keys(columns) as Column[]).map((column) => cell(column, line)),
+    ),
+  );
+  const heading = Object.values(columns);
+  const hasHeading = heading.some(Boolean);
+  return tag(
+    'section',
+    { class: !hasHeading ? 'facts' : 'pass' in columns ? 'counts' : undefined },
+    tag('h2', {}, title),
+    rows.length === 0 ? tag('p', {}, 'None.') : hasHeading ? table(heading, rows) : tag('table', {}, rows),
+    note && tag('p', { class: 'note' }, note),
+  );
+}
+
+export function statementPage({ device, outcome, summary, sections }: Statement): string {
+  return htmlPage(
+    `MCPTT compliance statement: ${device}`,
+    STYLE,
+    tag('h1', {}, 'MCPTT compliance statement'),
+    tag('p', { class: 'device' }, device),
+    tag('p', { class: `outcome ${outcome}` }, tag('b', {}, `Outcome of this run: ${outcome}.`), ` ${summary}`),
+    sections.map(sectionOf),
+    tag(
+      'footer',
+      {},
+      'This statement is evidence for a certification, and is not one. It covers five change requests to 3GPP TS 23.379. ',
+      `The captures and findings behind it are in the same folder, with their sums in ${MANIFEST}.`,
+    ),
+  );
+}

@@ -1,0 +1,26 @@
+// The statement's content, from which both its page and its CSV are written.
+import type { Verdict } from '../../judge/results.js';
+
+export const COUNTS = ['pass', 'fail', 'inconclusive', 'not applicable', 'error', 'not run'] as const;
+export const COLUMNS = ['binding', 'clause', 'subject', 'result', ...COUNTS, 'count', 'of', 'detail', 'case'] as const;
+
+export type Column = (typeof COLUMNS)[number];
+export type Line = Readonly<Partial<Record<Column, string | number>>>;
+
+export interface Section {
+  readonly title: string;
+  readonly note?: string;
+  /** Those that the page shows, each with its heading. */
+  readonly columns: Readonly<Partial<Record<Column, string>>>;
+  readonly lines: readonly Line[];
+}
+
+export interface Statement {
+  readonly device: string;
+  readonly outcome: Verdict;
+  /** The outcome in a sentence. */
+  readonly summary: string;
+  readonly sections: readonly Section[];
+  /** Every case of the run, which only the CSV lists. */
+  readonly cases: Section;
+}

@@ -1,0 +1,58 @@
+// The verdict of a clause, and of a binding.
+import type { CaseSummary } from '../../judge/results.js';
+import { BINDINGS } from '../../lab/capabilities.js';
+import type { CaseHeading } from '../run-description.js';
+import { byNumber, verdictWord } from '../wording.js';
+import { COUNTS, type Line, type Section } from './section.js';
+
+/** A case of the suite, which the run may not have played. */
+export type Entry = CaseHeading & Partial<Pick<CaseSummary, 'verdict'>>;
+
+const COUNT_COLUMNS = {
+  pass: 'Pass',
+  fail: 'Fail',
+  inconclusive: 'Inconcl.',
+  'not applicable': 'N/A',
+  error: 'Error',
+  'not run': 'Not run',
+};
+
+/** Cases pass together only if each that applies was played and passed. */
+function verdictLine(entries: readonly Entry[]): Line {
+  const words = entries.map(({ verdict }) => verdictWord(verdict ?? 'not-run'));
+  const has = (word: string): boolean => words.includes(word);
+  const settled = has('pass')
+    ? has('not run')
+      ? 'incomplete'
+      : 'pass'
+    : has('not run') || entries.length === 0
+      ? 'not run'
+      : 'not applicable';
+  const counts = COUNTS.map((word) => [word, words.filter((each) => each === word).length] as const);
+  return { result: ['fail', 'error', 'inconclusive'].find(has) ?? settled, ...Object.fromEntries(counts) };
+}
+
+export function totalsSection(entries: readonly Entry[]): Section {
+  return {
+    title: 'Totals',
+    note: 'Only standard cases count as TS 24.379 conformance. Extension cases use encodings of this project for flows that have no standard one.',
+    columns: { binding: 'Binding', result: 'Verdict', ...COUNT_COLUMNS },
+    lines: BINDINGS.map((binding) => ({ binding, ...verdictLine(entries.filter((each) => each.binding === binding)) })),
+  };
+}
+
+export function clauseSections(entries: readonly Entry[]): Section[] {
+  return BINDINGS.map((binding) => {
+    const own = entries.filter((each) => each.binding === binding);
+    const clauses = [...new Set(own.filter(({ verdict }) => verdict).map(({ clause }) => clause))].sort(byNumber);
+    return {
+      title: `Verdict per clause, @${binding}`,
+      columns: { clause: 'Clause or table', result: 'Verdict', ...COUNT_COLUMNS },
+      lines: clauses.map((clause) => ({
+        binding,
+        clause,
+        ...verdictLine(own.filter((each) => each.clause === clause)),
+      })),
+    };
+  });
+}
