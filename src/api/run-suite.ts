@@ -11,10 +11,10 @@ import { publish, type Publication } from '../report/publish.js';
 import type { RunDescription } from '../report/run-description.js';
 import { requireUnusedFolder, RunFolder } from '../report/run-folder.js';
 import { readRun } from '../report/stored-run.js';
-import type { Target } from '../runner/embedded.js';
 import { VERSION } from '../runner/package-files.js';
-import { openTarget, runCases } from '../runner/run.js';
+import { runCases } from '../runner/run.js';
 import { planRun } from '../runner/selection.js';
+import { openTarget, type Target } from '../runner/target.js';
 import { recordOf, suiteOf, type CaseFilter } from './cases.js';
 
 export interface RunOptions extends CaseFilter {

@@ -6,13 +6,13 @@ import { formatHop, isLoopback, type Address } from '../network/address.js';
 import { PortPool } from '../network/ports.js';
 import { SetupError } from '../network/setup-error.js';
 import { SocketTransport } from '../network/transport.js';
+import { formatHostPort } from '../protocol/sip/uri.js';
 import { Masker, secretsOf } from '../report/masking.js';
 import type { RunDescription } from '../report/run-description.js';
-import type { Target } from '../runner/embedded.js';
 import { showDuration } from '../runner/messages.js';
-import { openTarget } from '../runner/run.js';
+import { openTarget, type Target } from '../runner/target.js';
 import type { ContainerLog } from './container-log.js';
-import type { DeviceContainer } from './device-container.js';
+import type { DeviceContainer, Started } from './device-container.js';
 import { connectEngine } from './engine.js';
 import { referenceImage, requireImage, type Announce } from './image.js';
 import { deviceHop, readSettings, referenceLaunch, vendorLaunch, type Settings } from './launch.js';
@@ -34,6 +34,8 @@ export interface ContainerOptions {
 
 const USUAL_START_UP_MS = 60_000;
 const PROBE_PAUSE_MS = 200;
+/** Outside the tester's own ranges, so that it does not take one before the container has. */
+const REFERENCE_PORTS = { first: 29600, last: 30299 };
 
 const isOwnAddress = (host: string): boolean =>
   isLoopback(host) || Object.values(networkInterfaces()).some((each) => each?.some(({ address }) => address === host));
@@ -48,13 +50,15 @@ async function vacantPort(pool: PortPool): Promise<Address> {
 
 /** The embedded run's lab, on ports that are free. */
 async function referenceSettings(): Promise<Settings> {
-  const { host, sipPorts } = defaultLab().local;
-  const pool = new PortPool(host, sipPorts);
+  const pool = new PortPool(defaultLab().local.host, REFERENCE_PORTS);
+  const web = `http://${formatHostPort(await vacantPort(pool))}`;
   const vacant = async (): Promise<string> => formatHop({ transport: 'udp', ...(await vacantPort(pool)) });
   return {
     format: '1',
     server: { ...DEFAULT_SERVER, address: await vacant() },
     partner: { address: await vacant() },
+    identity: { issuer: web },
+    documents: { root: `${web}/xcap-root` },
     timeouts: { quiet: '50ms' },
     service: { 'no-answer': '1s', 'end-of-media': '1s', 'talk-limit': '2s' },
   };
@@ -64,12 +68,17 @@ async function referenceSettings(): Promise<Settings> {
  * An engine on this machine's own kernel does not translate what a container sends to this machine. The device's
  * requests then come from the container's address, so that is the one by which the tester has to know it.
  */
-function labAsSeen(lab: Lab, containerHost: string | undefined, engineSystem: string): Lab {
+function labAsSeen(lab: Lab, bridge: Started['bridge'], engineSystem: string): Lab {
   const hop = deviceHop(lab);
   const isInVirtualMachine = process.platform !== 'linux' || engineSystem.includes('Docker Desktop');
-  if (containerHost === undefined || isInVirtualMachine || !isOwnAddress(hop.host)) return lab;
-  const address = { ...hop, name: hop.name ?? hop.host, host: containerHost };
-  const { server, partner } = lab;
+  if (!bridge || isInVirtualMachine || !isOwnAddress(hop.host)) return lab;
+  const { server, partner, local } = lab;
+  // The engine rewrites whatever is sent from there, also between two emulated entities.
+  if (partner && local.host === bridge.gateway)
+    throw new SetupError(
+      `local.address ${local.host} is the engine's bridge; with a partner, give another address of this machine`,
+    );
+  const address = { ...hop, name: hop.name ?? hop.host, host: bridge.host };
   return partner && systemUnderTest(lab) === 'partner'
     ? { ...lab, partner: { ...partner, address } }
     : { ...lab, server: { ...server, address } };
@@ -117,8 +126,8 @@ export async function openContainerTarget({ given, signal, announce }: Container
   const container = new (await import('./device-container.js')).DeviceContainer(engine);
   try {
     const { serverVersion, operatingSystem } = engine.info.containerRuntime;
-    const { imageId, host } = await container.start(image, launch);
-    const target = await untilAnswered(labAsSeen(lab, host, operatingSystem), container, signal);
+    const { imageId, bridge } = await container.start(image, launch);
+    const target = await untilAnswered(labAsSeen(lab, bridge, operatingSystem), container, signal);
     if (vendorImage === undefined)
       container.log.onLine = (line) => void (line.startsWith('Internal error:') && target.faults.push(line));
     const about = { image, imageId, engine: `${serverVersion} on ${operatingSystem}` };

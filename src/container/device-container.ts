@@ -11,6 +11,12 @@ import { ContainerLog } from './container-log.js';
 import { engineSays, removeContainer, type Engine } from './engine.js';
 import type { Launch, PublishedPort } from './launch.js';
 
+export interface Started {
+  readonly imageId: string;
+  /** Unless it shares the host's network: its own address, and the engine's on the same bridge. */
+  readonly bridge?: { readonly host: string; readonly gateway: string };
+}
+
 const STOP_WAIT_SECONDS = 3;
 const LOG_WAIT_MS = 2000;
 
@@ -53,11 +59,7 @@ export class DeviceContainer {
     return this.ending.signal;
   }
 
-  /** Resolves with the image's id and, unless it shares the host's network, the container's address. */
-  async start(
-    image: string,
-    { command, environment, files, ports }: Launch,
-  ): Promise<{ imageId: string; host?: string }> {
+  async start(image: string, { command, environment, files, ports }: Launch): Promise<Started> {
     const container = new PublishingContainer(image)
       .withName(this.name)
       .withAutoCleanup(false)
@@ -79,7 +81,11 @@ export class DeviceContainer {
     if (!state || (failure !== undefined && state.State.Status !== 'exited'))
       throw new SetupError(`cannot start a container of ${image}: ${failure}`);
     this.followed = this.follow().catch((error: unknown) => this.noteEnd(`was lost: ${engineSays(error)}`));
-    return { imageId: state.Image, host: Object.values(state.NetworkSettings.Networks)[0]?.IPAddress || undefined };
+    const [network] = Object.values(state.NetworkSettings.Networks);
+    return {
+      imageId: state.Image,
+      bridge: network?.IPAddress ? { host: network.IPAddress, gateway: network.Gateway } : undefined,
+    };
   }
 
   async remove(): Promise<void> {

@@ -3,7 +3,7 @@ import type { CaseSummary, Verdict } from '../judge/results.js';
 import { tally } from '../judge/verdict.js';
 import { BINDINGS } from '../lab/capabilities.js';
 import type { Publication } from './publish.js';
-import { describeFinding, describeTally, knownFailureNote, printable } from './wording.js';
+import { describeFinding, describeTally, knownFailureNote, printable, titleWithRole } from './wording.js';
 
 export const PAINTS: Readonly<Record<Verdict, (text: string) => string>> = {
   pass: colours.green,
@@ -14,9 +14,9 @@ export const PAINTS: Readonly<Record<Verdict, (text: string) => string>> = {
 };
 
 export function progressLines(result: CaseSummary, position: number, total: number): string {
-  const { verdict, clause, title, findings, reason } = result;
+  const { verdict, clause, findings, reason } = result;
   const counter = colours.dim(`${String(position).padStart(String(total).length)}/${total}`);
-  const heading = `${counter} ${PAINTS[verdict](verdict.padEnd(14))} ${printable(`${clause.padEnd(15)} ${title}`)}`;
+  const heading = `${counter} ${PAINTS[verdict](verdict.padEnd(14))} ${printable(`${clause.padEnd(15)} ${titleWithRole(result)}`)}`;
   const details = [knownFailureNote(result) ?? [], reason ? printable(reason) : findings.map(describeFinding)].flat();
   return [heading, ...details.map((line) => `        ${line}`)].join('\n');
 }

@@ -1,7 +1,7 @@
 import type { CaseSummary } from '../judge/results.js';
 import { tally } from '../judge/verdict.js';
 import { element, textElement, xmlDocument, type Markup } from '../protocol/xml/write.js';
-import { describeFinding, headline } from './wording.js';
+import { describeFinding, headline, titleWithRole } from './wording.js';
 
 /** JUnit knows no inconclusive: it is skipped there, with a message that says so. */
 const OUTCOMES = {
@@ -13,12 +13,12 @@ const OUTCOMES = {
 } as const;
 
 function testCase(result: CaseSummary): Markup {
-  const { id, title, clause, binding, verdict, findings, durationMs } = result;
+  const { id, clause, binding, verdict, findings, durationMs } = result;
   const outcome = OUTCOMES[verdict];
   const details = findings.map(describeFinding).join('\n');
   return element(
     'testcase',
-    { classname: `${binding}.${clause}`, name: title, id, time: durationMs / 1000 },
+    { classname: `${binding}.${clause}`, name: titleWithRole(result), id, time: durationMs / 1000 },
     outcome
       ? element(outcome, { message: headline(result), type: verdict }, details)
       : textElement('system-out', details || undefined),

@@ -43,6 +43,11 @@ export function printableLines(text: string): string {
   return text.split(/\r?\n/).map(printable).join('\n');
 }
 
+/** A client plays one scenario in several roles. */
+export function titleWithRole({ title, role }: CaseSummary): string {
+  return role?.startsWith('client') ? `${title} (as ${role})` : title;
+}
+
 export const verdictWord = (verdict: string): string => verdict.replace('-', ' ');
 
 /** In the order of a table of contents. */

@@ -13,7 +13,7 @@ import { ladderDiagram } from '../ladder/svg.js';
 import { tag } from '../markup.js';
 import { declarationFacts, runFacts, type RunDescription } from '../run-description.js';
 import type { StoredCase } from '../stored-run.js';
-import { describeFinding, headline, printable, printableLines, verdictWord } from '../wording.js';
+import { describeFinding, headline, printable, printableLines, titleWithRole, verdictWord } from '../wording.js';
 import { elementTable, messageText } from './attachments.js';
 import { testCaseIdOf, writeAllureHistory } from './history.js';
 import { CATEGORIES, STATUSES } from './statuses.js';
@@ -26,9 +26,9 @@ const finishedStep = (parts: Partial<AllureStep>): AllureStep => ({
   ...parts,
 });
 
-function description({ id, verdict, role = SERVER }: StoredCase): string {
+function description({ verdict, role = SERVER }: StoredCase): string {
   const verdictText = tag('b', {}, `Verdict: ${verdictWord(verdict)}.`);
-  return tag('p', {}, verdictText, ` The device plays ${role}. Case `, tag('code', {}, id)).xml;
+  return tag('p', {}, verdictText, ` The device's role: ${role}.`).xml;
 }
 
 export class AllureResults {
@@ -49,17 +49,16 @@ export class AllureResults {
   }
 
   add(result: StoredCase, frames: readonly Frame[], capture: Buffer | undefined): void {
-    const { id, title, binding, service, clause, verdict, findings, startedMs, durationMs, containerLog } = result;
+    const { id, binding, service, clause, verdict, findings, startedMs, durationMs, containerLog } = result;
     const details = findings.map(describeFinding);
     const findingsOf = (index: number): Finding[] => findings.filter((each) => stepOfFinding(result, each) === index);
     const strays = findingsOf(-1).flatMap((finding) => this.offendingMessage(finding, [], frames));
-    const groups = { parentSuite: `@${binding}`, suite: service, subSuite: clause };
-    const labels = { ...groups, epic: groups.parentSuite, feature: service, story: clause, tag: verdict };
+    const labels = { parentSuite: `@${binding}`, suite: service, subSuite: clause, tag: verdict };
     let clockMs = startedMs;
     this.writer.writeResult({
       ...createTestResult(randomUUID(), testCaseIdOf(id)),
       testCaseId: testCaseIdOf(id),
-      name: printable(title),
+      name: printable(titleWithRole(result)),
       fullName: id,
       descriptionHtml: description(result),
       status: STATUSES[verdict],
@@ -68,13 +67,15 @@ export class AllureResults {
       start: startedMs,
       stop: startedMs + durationMs,
       labels: Object.entries(labels).map(([name, value]) => ({ name, value: printable(value) })),
-      steps: result.steps.map((step, index) => ({
-        ...this.step(step, findingsOf(index), frames),
-        start: clockMs,
-        stop: (clockMs += step.durationMs),
-      })),
+      steps: [
+        ...this.ladder(result, frames),
+        ...result.steps.map((step, index) => ({
+          ...this.step(step, findingsOf(index), frames),
+          start: clockMs,
+          stop: (clockMs += step.durationMs),
+        })),
+      ],
       attachments: [
-        ...(result.steps.length > 0 ? [this.attach('Ladder diagram', 'svg', ladderDiagram(result, frames))] : []),
         ...strays,
         ...(capture ? [this.attach(`${id}.pcapng`, 'pcapng', capture)] : []),
         ...(containerLog ? [this.attach("The container's log", 'txt', printableLines(containerLog))] : []),
@@ -91,6 +92,13 @@ export class AllureResults {
       attachments: logs.map((log) => ({ ...log, timestamp })),
       errors: played < planned ? [{ message: `The run ended after ${played} of ${planned} cases.`, timestamp }] : [],
     });
+  }
+
+  /** Allure shows a step that is only an attachment as that attachment, so the diagram can come first. */
+  private ladder(result: StoredCase, frames: readonly Frame[]): AllureStep[] {
+    if (result.steps.length === 0) return [];
+    const diagram = this.attach('Ladder diagram', 'svg', ladderDiagram(result, frames));
+    return [finishedStep({ name: diagram.name, status: STATUSES[result.verdict], attachments: [diagram] })];
   }
 
   private step(step: StepResult, findings: readonly Finding[], frames: readonly Frame[]): AllureStep {

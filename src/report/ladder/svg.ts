@@ -4,7 +4,7 @@ import { SERVER } from '../../flows/flow.js';
 import type { CaseResult, Finding } from '../../judge/results.js';
 import type { Markup } from '../../protocol/xml/write.js';
 import { tag } from '../markup.js';
-import { describeMismatch, printable, verdictWord } from '../wording.js';
+import { describeMismatch, printable, titleWithRole, verdictWord } from '../wording.js';
 import { ladderRows, lifelinesOf, toneOf, type Row, type Tone } from './rows.js';
 
 const LEAST_WIDTH = 860;
@@ -15,7 +15,7 @@ const LINE = 15;
 /** Of a 12 px sans-serif font, with room for wide letters. */
 const CHARACTER_WIDTH = 6.5;
 const MOST_FINDINGS_IN_A_ROW = 4;
-const MOST_LINES = 5;
+const MOST_LINES = 7;
 
 const COLOURS: Readonly<Record<Tone, readonly [ink: string, fill: string]>> = {
   plain: ['#1f2933', '#f3f5f7'],
@@ -37,7 +37,7 @@ class Canvas {
   readonly shapes: Markup[] = [];
   readonly width: number;
   y = MARGIN;
-  private readonly column: number;
+  readonly column: number;
 
   constructor(readonly parties: readonly string[]) {
     this.width = Math.max(LEAST_WIDTH, TIME_COLUMN + parties.length * LEAST_COLUMN + MARGIN);
@@ -114,7 +114,7 @@ function drawRow(canvas: Canvas, row: Row, startMs: number): Markup {
   else {
     const [party] = row.parties;
     const span = party
-      ? canvas.spanAround(canvas.xOf(party), 300)
+      ? canvas.spanAround(canvas.xOf(party), Math.min(Math.max(canvas.column, 190), 320))
       : canvas.spanAround(0, canvas.width - TIME_COLUMN - MARGIN);
     const text = row.detail ? `${row.text} (${row.detail})` : row.text;
     canvas.box(span, toneOf(row), [text, ...findingTexts(row.findings)]);
@@ -140,7 +140,7 @@ function drawHeads(canvas: Canvas, device: string): Markup {
 export function ladderDiagram(result: CaseResult, frames: readonly Frame[]): string {
   const rows = ladderRows(result, frames);
   const canvas = new Canvas(lifelinesOf(result, rows));
-  const title = `${result.clause}: ${result.title} (${verdictWord(result.verdict)})`;
+  const title = `${result.clause}: ${titleWithRole(result)} (${verdictWord(result.verdict)})`;
   canvas.write(wrap(title, canvas.width * 0.8), canvas.width / 2, COLOURS.plain[0], {
     'font-weight': 'bold',
     'font-size': 13,

@@ -9,10 +9,10 @@ const inert = (text: string): string =>
     .replace(/;(?=[\s"]*[=+\-@])/g, ";'");
 
 /** One table: each line of the statement, under the title of its section. */
-export function statementCsv({ device, outcome, summary, sections, cases }: Statement): string {
+export function statementCsv({ device, totals, summary, sections, cases }: Statement): string {
   const records = [
-    { section: 'Outcome', subject: device, result: outcome, detail: summary },
-    ...[...sections, cases].flatMap(({ title, lines }) => lines.map((line) => ({ section: title, ...line }))),
+    { section: 'Statement', subject: device, detail: summary },
+    ...[totals, ...sections, cases].flatMap(({ title, lines }) => lines.map((line) => ({ section: title, ...line }))),
   ];
   return stringify(records, {
     columns: ['section', ...COLUMNS],

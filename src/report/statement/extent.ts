@@ -4,9 +4,11 @@ import type { CaseResult } from '../../judge/results.js';
 import { nameOfRow } from '../../judge/table-check.js';
 import { BINDINGS } from '../../lab/capabilities.js';
 import { computeCoverage, isChecked, isStep, type Coverage } from '../coverage.js';
-import type { RunDescription, SuiteRecord } from '../run-description.js';
+import type { SuiteRecord } from '../run-description.js';
 import { byNumber, headline } from '../wording.js';
 import type { Line, Section } from './section.js';
+
+const UNJUDGED = 'no case judged them';
 
 const checkedMandatory = ({ tables }: Coverage): number =>
   tables.flatMap(({ elements }) => elements).filter((each) => each.status === 'M' && isChecked(each)).length;
@@ -54,14 +56,14 @@ function byReason(cases: readonly { binding: string; clause: string; reason: str
   });
 }
 
-export function untestedCasesSection(run: RunDescription, suite: SuiteRecord, cases: readonly CaseResult[]): Section {
+export function untestedCasesSection(suite: SuiteRecord, cases: readonly CaseResult[]): Section {
   const played = new Set(cases.map(({ id }) => id));
   const unplayed = suite.cases
     .filter(({ id }) => !played.has(id))
-    .map(({ isPlanned, ...each }) => {
-      const unchosen = run.selection ? `not selected by ${run.selection}` : 'not part of this run';
-      return { ...each, reason: isPlanned ? 'the run ended before them' : unchosen };
-    });
+    .map(({ isPlanned, ...each }) => ({
+      ...each,
+      reason: isPlanned ? 'the run ended before them' : 'not chosen for this run',
+    }));
   const excluded = cases
     .filter(({ verdict }) => verdict === 'not-applicable')
     .map((each) => ({ ...each, reason: headline(each) }));
@@ -79,20 +81,17 @@ export function untestedPartsSection(suite: SuiteRecord, cases: readonly CaseRes
   const steps = procedures.flatMap(({ clause, parts }) => {
     const unjudged = parts.filter(({ checks }) => checks.length === 0);
     const unplayed = unjudged.filter((part) => isStep(part) && !part.reason).map(({ label }) => label);
-    const names = unplayed.length > 0 ? [`step${unplayed.length > 1 ? 's' : ''} ${unplayed.join(', ')}`] : [];
+    const isWhole = unplayed.length === parts.filter(isStep).length;
+    const names = isWhole ? [`all ${unplayed.length} steps`] : unplayed.map((label) => `step ${label}`);
     return [
-      ...line(clause, names, 'no case of this run judged them'),
+      ...line(clause, names, UNJUDGED),
       ...unjudged.flatMap(({ label, reason }) => (reason ? line(clause, [label], reason) : [])),
     ];
   });
   const elements = tables.flatMap(({ table, elements: rows }) => {
     const unjudged = rows.filter((each) => each.status === 'M' && !isChecked(each));
     return [
-      ...line(
-        table,
-        unjudged.filter(({ checks }) => checks.length === 0).map(nameOfRow),
-        'no case of this run judged them',
-      ),
+      ...line(table, unjudged.filter(({ checks }) => checks.length === 0).map(nameOfRow), UNJUDGED),
       ...line(
         table,
         unjudged.filter(({ checks }) => checks.length > 0).map(nameOfRow),

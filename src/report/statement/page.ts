@@ -11,7 +11,8 @@ h1 { margin: 0; font-size: 1.8em }
 h2 { margin: 1.3em 0 .3em; font-size: 1.15em; color: #1f4e79; break-after: avoid }
 p { margin: .3em 0 }
 .device { font-size: 1.3em; overflow-wrap: anywhere }
-.outcome { margin: .8em 0; padding: .6em .8em; border: 1px solid; border-left-width: 6px }
+.outcomes { display: flex; gap: 1em; margin: .6em 0 }
+.outcomes p { flex: 1; padding: .5em .8em; border: 1px solid; border-left-width: 6px; font-size: 1.25em }
 .note, footer { color: #52606d }
 footer { margin-top: 1.5em; padding-top: .5em; border-top: 1px solid #9aa5b1 }
 table { width: 100%; border-collapse: collapse }
@@ -19,7 +20,8 @@ th, td { padding: .15em .6em .15em .3em; border-bottom: 1px solid #d9dee3; text-
 th { background: #eef1f4 }
 tr { break-inside: avoid }
 td.detail, td.subject { overflow-wrap: anywhere }
-td.subject { min-width: 12em }
+td.subject, td.detail { min-width: 13em }
+th { white-space: nowrap }
 td.result { font-weight: bold; white-space: nowrap }
 .facts td:first-child { width: 13em; color: #52606d }
 .counts table { table-layout: fixed }
@@ -54,14 +56,19 @@ function sectionOf({ title, note, columns, lines }: Section): Markup {
   );
 }
 
-export function statementPage({ device, outcome, summary, sections }: Statement): string {
+function outcomeOf({ binding, result }: Line): Markup {
+  return tag('p', { class: String(result).replace(' ', '-') }, `@${binding}: `, tag('b', {}, String(result)));
+}
+
+export function statementPage({ device, totals, summary, sections }: Statement): string {
   return htmlPage(
     `MCPTT compliance statement: ${device}`,
     STYLE,
     tag('h1', {}, 'MCPTT compliance statement'),
     tag('p', { class: 'device' }, device),
-    tag('p', { class: `outcome ${outcome}` }, tag('b', {}, `Outcome of this run: ${outcome}.`), ` ${summary}`),
-    sections.map(sectionOf),
+    tag('div', { class: 'outcomes' }, totals.lines.map(outcomeOf)),
+    tag('p', {}, summary),
+    [totals, ...sections].map(sectionOf),
     tag(
       'footer',
       {},

@@ -1,5 +1,4 @@
 // The statement's content, from which both its page and its CSV are written.
-import type { Verdict } from '../../judge/results.js';
 
 export const COUNTS = ['pass', 'fail', 'inconclusive', 'not applicable', 'error', 'not run'] as const;
 export const COLUMNS = ['binding', 'clause', 'subject', 'result', ...COUNTS, 'count', 'of', 'detail', 'case'] as const;
@@ -17,8 +16,9 @@ export interface Section {
 
 export interface Statement {
   readonly device: string;
-  readonly outcome: Verdict;
-  /** The outcome in a sentence. */
+  /** One line for each binding. */
+  readonly totals: Section;
+  /** How much of the suite was run, in a sentence. */
   readonly summary: string;
   readonly sections: readonly Section[];
   /** Every case of the run, which only the CSV lists. */

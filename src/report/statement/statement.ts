@@ -3,13 +3,12 @@ import type { CaseResult, Verdict } from '../../judge/results.js';
 import {
   declarationFacts,
   deviceName,
-  outcomeOf,
   runFacts,
   type Facts,
   type RunDescription,
   type SuiteRecord,
 } from '../run-description.js';
-import { byNumber, describeFinding, headline, verdictWord } from '../wording.js';
+import { byNumber, describeFinding, headline, titleWithRole, verdictWord } from '../wording.js';
 import { coverageSection, untestedCasesSection, untestedPartsSection } from './extent.js';
 import type { Line, Section, Statement } from './section.js';
 import { clauseSections, totalsSection, type Entry } from './verdicts.js';
@@ -23,24 +22,17 @@ const factsSection = (title: string, facts: Facts): Section => ({
 });
 
 function caseLine(result: CaseResult, detail = headline(result)): Line {
-  const { id, title, binding, clause, verdict, role } = result;
-  const subject = role?.startsWith('client') && !title.includes(`as ${role}`) ? `${title} (as ${role})` : title;
-  return { binding, clause, subject, result: verdictWord(verdict), detail, case: id };
+  const { id, binding, clause, verdict } = result;
+
+  return { binding, clause, subject: titleWithRole(result), result: verdictWord(verdict), detail, case: id };
 }
 
-function summarise({ planned }: RunDescription, entries: readonly Entry[]): string {
-  const count = (verdict?: Verdict): number => entries.filter((each) => each.verdict === verdict).length;
-  const played = entries.length - count(undefined);
-  const parts = [
-    [count('fail'), 'failed'],
-    [count('error'), 'met an error of the tester'],
-    [count('inconclusive'), 'inconclusive'],
-    [count('not-applicable'), 'not applicable'],
-    [count(undefined), 'not run'],
-  ] as const;
-  const others = parts.filter(([number]) => number > 0).map(([number, what]) => `, ${number} ${what}`);
-  const ending = played < planned ? ` The run ended after ${played} of its ${planned} cases.` : '';
-  return `Of ${entries.length} cases in both bindings: ${count('pass')} passed${others.join('')}.${ending}`;
+function summarise({ planned }: RunDescription, suite: SuiteRecord, cases: readonly CaseResult[]): string {
+  if (cases.length < planned)
+    return `The run ended after ${cases.length} of the ${planned} cases that it set out to play.`;
+  return cases.length < suite.cases.length
+    ? `The run had ${cases.length} of the suite's ${suite.cases.length} cases.`
+    : `The run had all ${cases.length} cases of the suite.`;
 }
 
 export function composeStatement(run: RunDescription, suite: SuiteRecord, results: readonly CaseResult[]): Statement {
@@ -53,12 +45,12 @@ export function composeStatement(run: RunDescription, suite: SuiteRecord, result
       .filter(({ severity }) => severity === 'warning')
       .map((each) => caseLine(result, describeFinding(each))),
   );
+  const totals = totalsSection(entries);
   return {
     device: deviceName(run),
-    outcome: outcomeOf(run, cases),
-    summary: summarise(run, entries),
+    totals,
+    summary: summarise(run, suite, cases),
     sections: [
-      totalsSection(entries),
       factsSection('Device and run', runFacts(run)),
       factsSection('Declaration', declarationFacts(run)),
       { title: 'Failures', columns: { ...CASE_COLUMNS, detail: 'First finding' }, lines: linesOf('fail') },
@@ -70,7 +62,7 @@ export function composeStatement(run: RunDescription, suite: SuiteRecord, result
       { title: 'Warnings', columns: { ...CASE_COLUMNS, detail: 'Warning' }, lines: warnings },
       ...clauseSections(entries),
       coverageSection(suite, cases),
-      untestedCasesSection(run, suite, cases),
+      untestedCasesSection(suite, cases),
       untestedPartsSection(suite, cases),
     ],
     cases: { title: 'Cases', columns: {}, lines: cases.map((each) => caseLine(each)) },
