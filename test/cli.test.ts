@@ -128,7 +128,7 @@ test('runs without --out each get a folder under reports/', async () => {
 test('without Java the results are kept, and it says how to get the page', async () => {
   const out = join(scratch(), 'out');
   const { code, stdout } = await cli(['run', '--out', out, ...ONE_CASE], { env: { PATH: scratch(), JAVA_HOME: '' } });
-  expect([code, stdout]).toEqual([0, expect.stringMatching(/Java was not found[^]*npx allure generate/)]);
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/Java was not found[^]*npx mcptt-conformance report/)]);
   expect(readdirSync(join(out, 'allure-results')).filter((name) => name.endsWith('-result.json'))).toHaveLength(1);
 });
 

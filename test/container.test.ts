@@ -34,12 +34,17 @@ test.each([
 });
 
 describe.skipIf(lacksEngine())('on an engine', () => {
-  let engine, built;
+  let engine, built, wholeRun, itsContainer;
   beforeAll(async () => {
     engine = await startEngine();
     built = await engine.cli(['image']).done;
+    // It mostly waits, so the other tests run meanwhile.
+    wholeRun = startRun([]);
+    await wholeRun.printed(/Testing/);
+    [itsContainer] = engine.containers();
   });
-  afterEach(() => expect(engine.containers()).toEqual([]));
+  const others = (...filter) => engine.containers(...filter).filter((id) => id !== itsContainer);
+  afterEach(() => expect(others()).toEqual([]));
   afterAll(() => engine?.stop());
 
   function startRun(args, side) {
@@ -69,26 +74,10 @@ describe.skipIf(lacksEngine())('on an engine', () => {
     );
   });
 
-  test('every case passes, as against the embedded server, and the log is kept', async () => {
-    const { code, stdout, stderr, out } = await startRun([]).done;
-    expect(stderr).toBe('');
-    const results = readResults(out);
-    const listed = JSON.parse((await cli(['list', '--json'])).stdout);
-    expect(troubles(results)).toEqual([]);
-    expect([code, results.cases.map(({ id }) => id).sort()]).toEqual([0, listed.map(({ id }) => id).sort()]);
-    expect(stdout).not.toContain('Building');
-    expect(results.container.imageId).toBe(inspect(IMAGE).Id);
-    expect(readFileSync(join(out, 'container.log'), 'utf8')).toMatch(/Serving sip:mcptt@example.org[^]*Stopped\./);
-    const allure = join(out, 'allure-results');
-    const globals = readdirSync(allure).find((name) => name.endsWith('-globals.json'));
-    const [{ source }] = JSON.parse(readFileSync(join(allure, globals), 'utf8')).attachments;
-    expect(readFileSync(join(allure, source), 'utf8')).toContain('Serving');
-  }, 400_000);
-
   test('Ctrl-C keeps the results and removes the container', async () => {
     const running = startRun([]);
     await running.printed(/ pass /);
-    expect(engine.containers()).toHaveLength(1);
+    expect(others()).toHaveLength(1);
     expect(await running.stop('SIGINT')).toMatchObject({
       code: 3,
       stdout: expect.stringContaining('Interrupted after'),
@@ -98,16 +87,16 @@ describe.skipIf(lacksEngine())('on an engine', () => {
 
   test.each(['SIGINT', 'SIGKILL'])('%s while the container is starting leaves none behind', async (signal) => {
     const running = startRun(['--lab', vendorLab({ command: ['serve', '--listen', '127.0.0.1:5999'] })]);
-    await eventually(() => engine.docker('ps', '--quiet') !== '');
+    await eventually(() => others('--filter', 'status=running').length > 0);
     const { code } = await running.stop(signal);
-    if (signal === 'SIGKILL') await engine.emptied();
+    if (signal === 'SIGKILL') await eventually(() => others().length === 0);
     else expect([code, running.stdout]).toEqual([3, 'Interrupted before the first case.\n']);
   });
 
   test('a container that dies ends the run, and no later case is blamed on it', async () => {
     const running = startRun([]);
     await running.printed(/ pass /);
-    engine.docker('kill', ...engine.containers());
+    engine.docker('kill', ...others());
     expect(await running.done).toMatchObject({
       code: 3,
       stdout: expect.stringContaining('the container ended with exit code 137'),
@@ -145,19 +134,17 @@ describe.skipIf(lacksEngine())('on an engine', () => {
     });
   });
 
-  test.each([
-    ['another machine', 'remote', ADDRESSES.engine, ADDRESSES.remote],
-    ["the engine's machine", 'engine', ADDRESSES.engine, ADDRESSES.engine],
-  ])('published ports carry SIP, floor control, speech and HTTP to %s', async (_, side, published, own) => {
+  test('published ports carry SIP, floor control, speech and HTTP to another machine', async () => {
+    const { engine: published, remote: own } = ADDRESSES;
     const lab = labFile(`udp://${published}:5060`, {
       partner: { address: `udp://${own}:5062` },
       local: { address: own },
       identity: { issuer: `http://${published}:8080` },
       container: { network: 'published', 'media-ports': '29400-29431' },
     });
-    const running = startRun(['--lab', lab, '--case', MERGE, '--case', PARTNER_CASE], side);
+    const running = startRun(['--lab', lab, '--case', MERGE, '--case', PARTNER_CASE], 'remote');
     await running.printed(/Testing/);
-    const bindings = Object.values(inspect(engine.containers()[0]).HostConfig.PortBindings).flat();
+    const bindings = Object.values(inspect(others()[0]).HostConfig.PortBindings).flat();
     expect(new Set(bindings.map(({ HostIp }) => HostIp))).toEqual(new Set([published]));
     const { code, out } = await running.done;
     expect([troubles(readResults(out)), code]).toEqual([[], 0]);
@@ -166,15 +153,14 @@ describe.skipIf(lacksEngine())('on an engine', () => {
     );
   });
 
-  test("the engine's bridge is refused as the address of a tester that plays a partner", async () => {
+  test("published ports are refused on the engine's own machine", async () => {
     const lab = labFile(`udp://${ADDRESSES.engine}:5060`, {
-      partner: { address: `udp://${ADDRESSES.gateway}:5062` },
-      local: { address: ADDRESSES.gateway },
+      local: { address: ADDRESSES.engine },
       container: { network: 'published', 'media-ports': '29400-29403' },
     });
     expect(await startRun(['--lab', lab]).done).toMatchObject({
       code: 2,
-      stderr: expect.stringContaining("is the engine's bridge"),
+      stderr: expect.stringContaining('set container.network to host'),
     });
   });
 
@@ -183,7 +169,7 @@ describe.skipIf(lacksEngine())('on an engine', () => {
       engine.inside('engine', ['docker-compose', '-f', join(ROOT, 'docker/compose.yaml'), ...args]).done;
     try {
       expect(await compose('up', '--detach')).toMatchObject({ code: 0 });
-      await eventually(() => engine.docker('ps', '--quiet', '--filter', 'health=healthy').split('\n').length === 2);
+      await eventually(() => others('--filter', 'health=healthy').length === 2);
       const script = `
         import { startClient } from ${JSON.stringify(join(ROOT, 'dist/src/index.js'))};
         const caller = await startClient({ lab: 'primary.yaml', user: 'user1' });
@@ -222,4 +208,20 @@ describe.skipIf(lacksEngine())('on an engine', () => {
       stderr: expect.stringMatching(/cannot build the image from no-node:1: .*"node"/),
     });
   });
+
+  test('every case passes, as against the embedded server, and the log is kept', async () => {
+    const { code, stdout, stderr, out } = await wholeRun.done;
+    expect([stderr, engine.containers()]).toEqual(['', []]);
+    const results = readResults(out);
+    const listed = JSON.parse((await cli(['list', '--json'])).stdout);
+    expect(troubles(results)).toEqual([]);
+    expect([code, results.cases.map(({ id }) => id).sort()]).toEqual([0, listed.map(({ id }) => id).sort()]);
+    expect(stdout).not.toContain('Building');
+    expect(results.container.imageId).toBe(inspect(IMAGE).Id);
+    expect(readFileSync(join(out, 'container.log'), 'utf8')).toMatch(/Serving sip:mcptt@example.org[^]*Stopped\./);
+    const allure = join(out, 'allure-results');
+    const globals = readdirSync(allure).find((name) => name.endsWith('-globals.json'));
+    const [{ source }] = JSON.parse(readFileSync(join(allure, globals), 'utf8')).attachments;
+    expect(readFileSync(join(allure, source), 'utf8')).toContain('Serving');
+  }, 400_000);
 });

@@ -1,7 +1,7 @@
 // The target of `run --container`.
 import { networkInterfaces } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { defaultLab, DEFAULT_SERVER, requireRoute, systemUnderTest, type Lab } from '../lab/lab.js';
+import { defaultLab, DEFAULT_SERVER, requireRoute, type Lab } from '../lab/lab.js';
 import { formatHop, isLoopback, type Address } from '../network/address.js';
 import { PortPool } from '../network/ports.js';
 import { SetupError } from '../network/setup-error.js';
@@ -65,23 +65,14 @@ async function referenceSettings(): Promise<Settings> {
 }
 
 /**
- * An engine on this machine's own kernel does not translate what a container sends to this machine. The device's
- * requests then come from the container's address, so that is the one by which the tester has to know it.
+ * An engine on the tester's own kernel translates addresses towards the container, and not back. The two directions
+ * then clash in its connection table and packets get lost, for which the device would be blamed.
  */
-function labAsSeen(lab: Lab, bridge: Started['bridge'], engineSystem: string): Lab {
-  const hop = deviceHop(lab);
-  const isInVirtualMachine = process.platform !== 'linux' || engineSystem.includes('Docker Desktop');
-  if (!bridge || isInVirtualMachine || !isOwnAddress(hop.host)) return lab;
-  const { server, partner, local } = lab;
-  // The engine rewrites whatever is sent from there, also between two emulated entities.
-  if (partner && local.host === bridge.gateway)
+function refuseOneWayTranslation({ gateway }: Started): void {
+  if (gateway !== undefined && isOwnAddress(gateway))
     throw new SetupError(
-      `local.address ${local.host} is the engine's bridge; with a partner, give another address of this machine`,
+      "the engine shares this machine's network, where published ports lose SIP packets; set container.network to host",
     );
-  const address = { ...hop, name: hop.name ?? hop.host, host: bridge.host };
-  return partner && systemUnderTest(lab) === 'partner'
-    ? { ...lab, partner: { ...partner, address } }
-    : { ...lab, server: { ...server, address } };
 }
 
 async function untilAnswered(lab: Lab, container: DeviceContainer, signal: AbortSignal): Promise<Target> {
@@ -126,11 +117,12 @@ export async function openContainerTarget({ given, signal, announce }: Container
   const container = new (await import('./device-container.js')).DeviceContainer(engine);
   try {
     const { serverVersion, operatingSystem } = engine.info.containerRuntime;
-    const { imageId, bridge } = await container.start(image, launch);
-    const target = await untilAnswered(labAsSeen(lab, bridge, operatingSystem), container, signal);
+    const started = await container.start(image, launch);
+    refuseOneWayTranslation(started);
+    const target = await untilAnswered(lab, container, signal);
     if (vendorImage === undefined)
       container.log.onLine = (line) => void (line.startsWith('Internal error:') && target.faults.push(line));
-    const about = { image, imageId, engine: `${serverVersion} on ${operatingSystem}` };
+    const about = { image, imageId: started.imageId, engine: `${serverVersion} on ${operatingSystem}` };
     return {
       ...target,
       description: `${vendorImage ?? 'the reference server'} in a container`,

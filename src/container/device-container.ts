@@ -13,8 +13,8 @@ import type { Launch, PublishedPort } from './launch.js';
 
 export interface Started {
   readonly imageId: string;
-  /** Unless it shares the host's network: its own address, and the engine's on the same bridge. */
-  readonly bridge?: { readonly host: string; readonly gateway: string };
+  /** The engine's address on the container's bridge, if it is on one. */
+  readonly gateway?: string;
 }
 
 const STOP_WAIT_SECONDS = 3;
@@ -84,7 +84,7 @@ export class DeviceContainer {
     const [network] = Object.values(state.NetworkSettings.Networks);
     return {
       imageId: state.Image,
-      bridge: network?.IPAddress ? { host: network.IPAddress, gateway: network.Gateway } : undefined,
+      gateway: network?.Gateway || undefined,
     };
   }
 

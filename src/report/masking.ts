@@ -36,16 +36,27 @@ const QUOTING_FIELDS = new Set(['element', 'expected', 'actual', 'where', 'remar
 const stars = (text: string): string => '*'.repeat(text.length);
 const literally = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
-/** As typed, in a URL or a form, in XML and in JSON; each also as the bytes that carry it. */
-function spellingsOf(secret: string): string[] {
-  const spellings = [
-    secret,
-    encodeURIComponent(Buffer.from(secret).toString()),
-    new URLSearchParams({ s: secret }).toString().slice(2),
-    secret.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;'),
-    JSON.stringify(secret).slice(1, -1),
+const ENTITIES: Readonly<Record<string, string>> = { '&': 'amp', '<': 'lt', '>': 'gt', '"': 'quot', "'": 'apos' };
+
+/** Matches a character as itself, as its bytes, and as a URL, a form, XML or JSON escapes it. */
+function spellingsOf(character: string): string {
+  if (/[\w.-]/.test(character)) return literally(character);
+  const [bytes, code] = [Buffer.from(character), character.codePointAt(0) ?? 0];
+  const hex = code.toString(16);
+  const escapes = [
+    bytes.toString('hex').replace(/../g, '%$&'),
+    `&#${code};`,
+    `&#x${hex};`,
+    `\\u${hex.padStart(4, '0')}`,
   ];
-  return spellings.flatMap((each) => [each, Buffer.from(each).toString('latin1')]);
+  const spellings = [
+    ...escapes.flatMap((each) => [each, each.replace(/[a-f]/g, (digit) => digit.toUpperCase())]),
+    ...(ENTITIES[character] ? [`&${ENTITIES[character]};`] : []),
+    character === ' ' ? '+' : `\\${character}`,
+    bytes.toString('latin1'),
+    character,
+  ];
+  return `(?:${[...new Set(spellings)].map(literally).join('|')})`;
 }
 
 /** A value that is also a user's name or an address is left out: masking those would give it away. */
@@ -60,12 +71,11 @@ export function secretsOf({ cast, identity, container, server }: Lab): string[] 
 }
 
 export class Masker {
-  private readonly secrets = new Set<string>();
+  private readonly secrets: Set<string>;
   private pattern?: RegExp;
 
   constructor(secrets: readonly string[] = []) {
-    for (const spelling of secrets.flatMap(spellingsOf))
-      if (spelling.length >= SHORTEST_SECRET) this.secrets.add(spelling);
+    this.secrets = new Set(secrets.filter(({ length }) => length >= SHORTEST_SECRET));
   }
 
   /** Remembers the tokens in these messages, so that they are also masked where a peer quotes them. */
@@ -120,8 +130,10 @@ export class Masker {
   }
 
   private knownSecrets(): RegExp {
-    const alternative = (secret: string): string =>
-      secret.length >= UNMISTAKABLE_LENGTH ? literally(secret) : `(?<![\\w-])${literally(secret)}(?![\\w-])`;
+    const alternative = (secret: string): string => {
+      const spelt = [...secret].map(spellingsOf).join('');
+      return secret.length >= UNMISTAKABLE_LENGTH ? spelt : `(?<![\\w-])${spelt}(?![\\w-])`;
+    };
     const longestFirst = (): string[] => [...this.secrets].sort((a, b) => b.length - a.length);
     return (this.pattern ??= new RegExp(longestFirst().map(alternative).join('|') || '(?!)', 'g'));
   }

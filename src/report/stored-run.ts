@@ -33,7 +33,7 @@ export function readStored<Content>(file: string, shape: z.ZodType): Content {
     const content: unknown = JSON.parse(bytes.toString());
     const [issue] = shape.safeParse(content).error?.issues ?? [];
     if (issue) throw new Error(`not a result in format 1 (${issue.path.join('.') || 'the file'}: ${issue.message})`);
-    return content as Content;
+    return Object.fromEntries(Object.entries(content as object).filter(([key]) => key !== 'format')) as Content;
   });
 }
 

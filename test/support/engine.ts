@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { eventually, start } from './processes.js';
+import { start } from './processes.js';
 import { lacks, ROOT, TOOL_PATH } from './tools.js';
 
 export const BASE_IMAGE = 'node-only:test';
@@ -67,7 +67,10 @@ export async function startEngine() {
     await stop();
     throw error;
   }
-  const containers = () => docker('ps', '--all', '--quiet').split('\n').filter(Boolean);
+  const containers = (...filter) =>
+    docker('ps', '--all', '--quiet', ...filter)
+      .split('\n')
+      .filter(Boolean);
   return {
     docker,
     inside,
@@ -75,6 +78,5 @@ export async function startEngine() {
     containers,
     cli: (args, side = 'engine', options = {}) =>
       inside(side, [process.execPath, join(ROOT, 'dist/src/cli/main.js'), ...args], options),
-    emptied: () => eventually(() => containers().length === 0),
   };
 }

@@ -8,7 +8,7 @@ import { ReferenceServer } from '../../dist/src/reference-server/server.js';
 import { mended } from './faulty-server.js';
 import { cli, freePort, labFile, scratch } from './processes.js';
 
-export const HOSTILE = '=1+2;@SUM(1) <img src=x onerror="window.pwned=1"></td></text></script>\x1b[31m\u202e';
+const HOSTILE = '=1+2;@SUM(1) <img src=x onerror="window.pwned=1"></td></text></script>\x1b[31m\u202e';
 export const PASSWORD = 'c0rrect-h0rse&staple';
 
 export const CASES = {
@@ -17,6 +17,7 @@ export const CASES = {
   missing: '1_a-message-never-comes_server',
   hostile: '1_a-callee-is-told-who-calls_server',
   inconclusive: '1_a-step-rests-on-a-failed-companion_server',
+  unprovable: '1_a-step-rests-on-a-companion-that-does-not-apply_server',
   error: '1_a-step-is-undefined_server',
   'not-applicable': '1_a-service-is-not-declared_server',
 };
@@ -33,6 +34,9 @@ Feature: Own
   Scenario: A step rests on a failed companion
     Given clients 1 and 2 are on ad hoc group call 1
     Then step 1: the server checks the caller, as shown by "A callee is told who calls"
+  Scenario: A step rests on a companion that does not apply
+    Given clients 1 and 2 are on ad hoc group call 1
+    Then step 1: the server checks the caller, as shown by "A service is not declared"
   Scenario: A step is undefined
     Given clients 1 and 2 are on ad hoc group call 1
     Then a step that nobody wrote

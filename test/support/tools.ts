@@ -12,7 +12,11 @@ export const pathOf = (tool) =>
   spawnSync('sh', ['-c', `command -v ${tool}`], { env: { PATH: TOOL_PATH }, encoding: 'utf8' }).stdout?.trim() ?? '';
 
 export function lacks(...needs) {
-  const others = { '../shared': existsSync(SHARED), root: process.getuid?.() === 0 };
+  const others = {
+    '../shared': existsSync(SHARED),
+    root: process.getuid?.() === 0,
+    linux: process.platform === 'linux',
+  };
   const missing = needs.filter((need) => !(others[need] ?? pathOf(need)));
   if (missing.length === 0) return false;
   if (process.env.CI) throw new Error(`CI must not skip: ${missing.join(' and ')} is missing`);

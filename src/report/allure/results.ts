@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Stage, Status, type Attachment, type StepResult as AllureStep } from 'allure-js-commons';
+import { Stage, Status, type Attachment, type StatusDetails, type StepResult as AllureStep } from 'allure-js-commons';
 import { createStepResult, createTestResult, FileSystemWriter } from 'allure-js-commons/sdk/reporter';
 import type { Frame } from '../../capture/own-capture.js';
 import { SERVER } from '../../flows/flow.js';
@@ -19,6 +19,13 @@ import { testCaseIdOf, writeAllureHistory } from './history.js';
 import { CATEGORIES, STATUSES } from './statuses.js';
 
 const TYPES = { txt: 'text/plain', html: 'text/html', svg: 'image/svg+xml', pcapng: 'application/x-pcapng' } as const;
+
+/** Allure obeys a terminal's escape sequence even where it is spelt out, and would let a peer colour or hide text. */
+const defused = (text: string): string => text.replace(/(\\u001b|\\x1b)\[/gi, '$1\\u005b');
+
+function detailsOf(message: string | undefined, trace?: string): StatusDetails {
+  return { message: message ? defused(message) : undefined, trace: trace ? defused(trace) : undefined };
+}
 
 const finishedStep = (parts: Partial<AllureStep>): AllureStep => ({
   ...createStepResult(),
@@ -62,7 +69,7 @@ export class AllureResults {
       fullName: id,
       descriptionHtml: description(result),
       status: STATUSES[verdict],
-      statusDetails: { message: headline(result) || details[0], trace: details.join('\n') || undefined },
+      statusDetails: detailsOf(headline(result) || details[0], details.join('\n')),
       stage: Stage.FINISHED,
       start: startedMs,
       stop: startedMs + durationMs,
@@ -107,7 +114,7 @@ export class AllureResults {
     return finishedStep({
       name: printable(`${keyword} ${text}`),
       status: STATUSES[status],
-      statusDetails: { message: findings.map(describeFinding).join('\n') || undefined },
+      statusDetails: detailsOf(findings.map(describeFinding).join('\n')),
       parameters: notes.flatMap(([name, value]) => (value ? { name, value: printable(value) } : [])),
       steps: messages.map((message) => {
         const isFaulty = findings.some(
@@ -143,7 +150,7 @@ export class AllureResults {
   /** Allure's own writer syncs each file to disk, which is slow for thousands. */
   private attach(name: string, extension: keyof typeof TYPES, content: Buffer | string): Attachment {
     const source = `${randomUUID()}-attachment.${extension}`;
-    writeFileSync(join(this.folder, source), content);
+    writeFileSync(join(this.folder, source), extension === 'txt' ? defused(String(content)) : content);
     return { name, type: TYPES[extension], source };
   }
 }

@@ -1,0 +1,148 @@
+// The package as a user installs it, outside the checkout.
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { readResults, scratch, start, troubles } from './support/processes.js';
+import { lacks, ROOT, TOOL_PATH } from './support/tools.js';
+
+const MERGE = ['--case', '10.19.3.1.z_two-ad-hoc-calls-are-merged_server'];
+const INSTALL = ['install', '--prefer-offline', '--no-audit', '--no-fund'];
+const LONG_MS = 480_000;
+
+async function succeed(command, args, cwd, env) {
+  const { code, stdout, stderr } = await start(command, args, { cwd, env }).done;
+  expect(code, `${command} ${args.join(' ')}\n${stdout.slice(-2000)}${stderr}`).toBe(0);
+  return stdout;
+}
+
+async function installed(...packages) {
+  const folder = join(scratch(), 'a lab');
+  mkdirSync(folder);
+  await succeed('npm', [...INSTALL, '--prefix', folder, ...packages], folder);
+  return folder;
+}
+
+const npx = (folder, args, env) => succeed('npx', ['--no', '--', 'mcptt-conformance', ...args], folder, env);
+const onlyRun = (folder) => join(folder, 'reports', ...readdirSync(join(folder, 'reports')));
+const stampsOf = (folder) =>
+  readdirSync(folder, { recursive: true }).map((name) => `${name} ${statSync(join(folder, name)).mtimeMs}`);
+const exampleOf = (page, language) =>
+  new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``).exec(readFileSync(join(ROOT, page), 'utf8'))[1];
+
+describe.skipIf(lacks('npm')).concurrent('the package', () => {
+  let lab, home, stamps;
+  beforeAll(async () => {
+    // Packing in the checkout would build it again, under the other tests.
+    const [source, packed] = [scratch(), scratch()];
+    const { scripts, ...manifest } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+    for (const name of readdirSync(ROOT).filter((each) => !['node_modules', '.git', 'reports'].includes(each)))
+      cpSync(join(ROOT, name), join(source, name), { recursive: true });
+    writeFileSync(
+      join(source, 'package.json'),
+      JSON.stringify({ ...manifest, scripts: { ...scripts, prepare: undefined } }),
+    );
+    await succeed('npm', ['pack', '--pack-destination', packed], source);
+    lab = await installed(join(packed, ...readdirSync(packed)));
+    home = join(lab, 'node_modules/mcptt-conformance');
+    stamps = stampsOf(home);
+  }, LONG_MS);
+
+  test('runs the main job, and writes nothing into itself', { timeout: LONG_MS }, async () => {
+    await npx(lab, ['run']);
+    const results = readResults(onlyRun(lab));
+    expect(troubles(results)).toEqual([]);
+    expect(results.cases).toHaveLength(JSON.parse(await npx(lab, ['list', '--json'])).length);
+    expect(await npx(lab, ['report', '--verify'])).toContain('files match');
+    expect(stampsOf(home)).toEqual(stamps);
+  });
+
+  test('holds what users need, and no sources, tests or development tools', () => {
+    const needed = [
+      'docker/Dockerfile',
+      'docker/compose.yaml',
+      'schemas/extension.xsd',
+      'examples/server.yaml',
+      'docs/api.md',
+    ];
+    expect(needed.filter((name) => !existsSync(join(home, name)))).toEqual([]);
+    expect(['src', 'test', '../typescript', '../vitest'].filter((name) => existsSync(join(home, name)))).toEqual([]);
+  });
+
+  test("runs a user's own scenario", async () => {
+    const [features, out] = [scratch(), join(scratch(), 'out')];
+    writeFileSync(join(features, 'own.feature'), exampleOf('docs/add-a-scenario.md', 'gherkin'));
+    const own = ['--features', features, '--case', '10.19.3.1.6_new-criteria-by-alias-add-a-medic_server'];
+    await npx(lab, ['run', '--no-allure', '--out', out, ...own]);
+    expect(readResults(out).summary.pass).toBe(1);
+  });
+
+  test("gathers the image's files from wherever npm has put them", async () => {
+    const app = join(scratch(), 'app');
+    await succeed(process.execPath, [join(home, 'dist/src/container/gather.js'), app], lab);
+    const server = start(process.execPath, [join(app, 'dist/src/cli/main.js'), 'serve', '--listen', '127.0.0.1:0']);
+    await server.printed(/Serving/);
+    expect(await server.stop()).toMatchObject({ code: 0, stderr: '' });
+  });
+
+  test("has types for the API's example, which passes", async () => {
+    const folder = join(lab, 'own tests');
+    mkdirSync(folder);
+    const example = exampleOf('docs/api.md', 'ts');
+    writeFileSync(join(folder, 'example.mts'), example);
+    writeFileSync(join(folder, 'wrong.mts'), example.replace("user: 'user1'", 'user: 1'));
+    const types = ['--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types')];
+    const tsc = [
+      join(ROOT, 'node_modules/typescript/bin/tsc'),
+      '--strict',
+      '--module',
+      'nodenext',
+      '--skipLibCheck',
+      ...types,
+    ];
+    const { stdout } = await start(process.execPath, [...tsc, 'example.mts', 'wrong.mts'], { cwd: folder }).done;
+    expect(stdout.match(/^\w+\.mts/gm)).toEqual(['wrong.mts']);
+    expect(await succeed(process.execPath, ['--test', '--test-reporter=tap', 'example.mjs'], folder)).toMatch(
+      /# pass 2\n# fail 0/,
+    );
+  });
+
+  test.skipIf(lacks('linux')).each([22, 24])('runs on Node.js %i', { timeout: LONG_MS }, async (major) => {
+    const node = `node-linux-${process.arch}`;
+    const PATH = [join(await installed(`${node}@${major}`), 'node_modules', node, 'bin'), TOOL_PATH].join(delimiter);
+    const out = join(scratch(), 'out');
+    const args = [
+      'run',
+      '--no-allure',
+      '--out',
+      out,
+      ...MERGE,
+      '--case',
+      'ts24.379-17.4.2_an-ad-hoc-call-is-set-up-by-list_server',
+    ];
+    await succeed(join(lab, 'node_modules/.bin/mcptt-conformance'), args, lab, { PATH });
+    expect(readResults(out)).toMatchObject({
+      platform: expect.stringContaining(`Node.js ${major}.`),
+      summary: { pass: 3 },
+    });
+  });
+
+  test.skipIf(lacks('git'))('installs from a git URL, which builds it', { timeout: LONG_MS }, async () => {
+    const repository = scratch();
+    const git = (...args) => succeed('git', ['--git-dir', repository, '--work-tree', ROOT, ...args], ROOT);
+    await succeed('git', ['init', '--bare', '--quiet', repository], repository);
+    await git('add', '--all');
+    await git(
+      '-c',
+      'user.name=test',
+      '-c',
+      'user.email=test@example.org',
+      'commit',
+      '--quiet',
+      '--message',
+      'The work tree',
+    );
+    const folder = await installed(`git+file://${repository}`);
+    await npx(folder, ['run', '--no-allure', ...MERGE]);
+    expect(readResults(onlyRun(folder)).summary.pass).toBe(2);
+  });
+});
