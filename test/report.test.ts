@@ -378,11 +378,11 @@ describe.skipIf(lacks('java', 'chromium'))('in Chromium', () => {
   test("a peer's markup is text in the finding, the ladder, the table and the message", async () => {
     await openCase(page, 'A callee is told who calls');
     expect(await textOf('.test-result')).toContain(SHOWN);
-    expect(await textOf('.test-result')).toContain(`${SHOWN}\\u001b\\u005b31m`);
     expect((await ladder())[0]).toContain(SHOWN);
     expect((await mismatch('step 2: the server', 'INVITE, server to client 5', 'Table 10.19.2.4-1'))[3]).toContain(
       SHOWN,
     );
+    expect(await textOf('.test-result')).toContain(`${SHOWN}\\u001b\\u005b31m`);
     await reveal(page, 'The message as sent');
     expect(await textOf('.attachment-preview_text')).toContain(`Subject: ${SHOWN}\\u001b\\u005b31m`);
     for (const frame of page.frames())

@@ -112,6 +112,7 @@ export async function runSuite(options: RunOptions = {}): Promise<RunOutcome> {
   const cases = folder.results;
   if (container?.ended.aborted) onProgress?.(`During the run, ${String(container.ended.reason)}.`);
   if (cases.length < plan.length) onProgress?.(`Interrupted after ${cases.length} of ${plan.length} cases.`);
+  onProgress?.('Writing the reports');
   const publication = await publish(folder.path, { run, suite: record, cases: readRun(folder.path) }, options);
   return { ...publication, exitCode: exitCodeOfRun(cases, plan.length, options), summary: tally(cases), cases };
 }

@@ -22,24 +22,30 @@ function identityOf({ device = {}, target, underTest = 'server' }: RunDescriptio
   return JSON.stringify([underTest, device.vendor, device.name ?? target]);
 }
 
+function namesIn(folder: string): string[] | undefined {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return undefined;
+  }
+}
+
 function readableRunsIn(parent: string): StoredResults[] {
-  const folders = readdirSync(parent).map((name) => join(parent, name));
-  return folders.flatMap((folder) => {
-    try {
-      return existsSync(join(folder, EVIDENCE.results)) ? readResults(folder) : [];
-    } catch {
-      // Another program's results.json is no concern of this run.
-      return [];
-    }
-  });
+  return (
+    namesIn(parent)?.flatMap((name) => {
+      const folder = join(parent, name);
+      try {
+        return existsSync(join(folder, EVIDENCE.results)) ? readResults(folder) : [];
+      } catch {
+        // Another program's results.json is no concern of this run.
+        return [];
+      }
+    }) ?? []
+  );
 }
 
 export function requireHistoryFolder(folder: string): void {
-  try {
-    readdirSync(folder);
-  } catch {
-    throw new SetupError(`--history ${folder}: no such folder`);
-  }
+  if (!namesIn(folder)) throw new SetupError(`--history ${folder}: no such folder`);
 }
 
 /** The same device's runs among the folders in `parent`, latest first. */

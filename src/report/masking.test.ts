@@ -13,7 +13,7 @@ test.each([
   '<mcptt-access-token type="Normal"><mcpttString>«abc»</mcpttString></mcptt-access-token><a>kept</a>',
   '<x:mcptt-access-token\r\n type="Normal">\r\n <x:mcpttString>«a&amp;b»</x:mcpttString>\r\n</x:mcptt-access-token>',
   '<mcptt-access-token><mcpttString><![CDATA[«abc»]]></mcpttString></mcptt-access-token>',
-  '<mcptt-access-token><mcpttString>«cut-off»',
+  '<mcptt-access-token><mcpttString>«cut-off»\nthe next line',
   '<mcptt-access-token type="Normal"/><a>kept</a>',
   'Authorization: Digest username="u", nonce="n", response="«6629fae49393a05397450978507c4ef1»", nc=00000001',
   'Proxy-Authorization: Digest response = «6629fae4»,\r\n realm="r"',

@@ -16,9 +16,9 @@ const OTHER_PLACES = [
   /(^(?:Set-)?Cookie[ \t]*:[^=\r\n]*=)([^\r\n]+)/gim,
   /((?<![A-Za-z0-9+/]))(eyJ[\w-]{8,}(?:\.[\w-]*){0,4})/g,
 ];
-/** An element that is never closed is masked to the end. */
+
 const TOKEN_ELEMENT =
-  /(<(?:[^\s<>:/]+:)?mcptt-access-token(?:\s[^<>]*)?(?<!\/)>)([^]*?)(?=<\/(?:[^\s<>:]+:)?mcptt-access-token|$)/gi;
+  /(<(?:[^\s<>:/]+:)?mcptt-access-token(?:\s[^<>]*)?(?<!\/)>)([^]*?)(?=<(\/?)(?:[^\s<>:/]+:)?mcptt-access-token|$)/gi;
 const MARKUP_OR_WORD = /<!\[CDATA\[|\]\]>|<\/?[\w:.-]+(?:\s[^<>]*)?\/?>|((?:(?!\]\]>)[^\s<])+)/g;
 /** A short secret that happens to equal a length or a port must not break the message. */
 const FRAMING_LINE = /^(?:(?:Content-Length|l|CSeq|Via|v)[ \t]*:|[mc]=|(?:SIP|HTTP)\/[\d.]+ \d{3}).*$/;
@@ -140,10 +140,13 @@ export class Masker {
 }
 
 function maskTokens(text: string, mask: (token: string) => string): string {
+  const maskWords = (content: string): string =>
+    content.replace(MARKUP_OR_WORD, (piece, word?: string) => (word === undefined ? piece : mask(word)));
+  // An element that is never closed, as in a log that cuts messages short, is masked to the end of its line.
   const inElements = text.replace(
     TOKEN_ELEMENT,
-    (_, tag: string, content: string) =>
-      tag + content.replace(MARKUP_OR_WORD, (piece, word?: string) => (word === undefined ? piece : mask(word))),
+    (_, tag: string, content: string, closing?: string) =>
+      tag + (closing ? maskWords(content) : content.replace(/.*/, maskWords)),
   );
   return TOKEN_PLACES.reduce(
     (masked, place) => masked.replace(place, (_, kept: string, token: string) => kept + mask(token)),

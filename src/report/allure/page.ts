@@ -27,9 +27,9 @@ async function runAllure(resultsFolder: string, reportFolder: string, name: stri
   const classPath = [join(home, 'lib', '*'), join(home, 'lib', 'config')].join(delimiter);
   const command = ['-classpath', classPath, 'io.qameta.allure.CommandLine', 'generate', resultsFolder, '--single-file'];
   try {
-    // Java is started directly, so that no shell reads the folders' names, and Allure loads none of its plugins.
+    // Java is started directly, so that no shell reads the folders' names.
     await promisify(execFile)(java, [...command, '--clean', '--output', reportFolder, '--report-name', name], {
-      env: { ...process.env, ALLURE_NO_ANALYTICS: 'true' },
+      env: { ...process.env, APP_HOME: home, ALLURE_NO_ANALYTICS: 'true' },
       timeout: LONGEST_GENERATION_MS,
     });
     return undefined;
@@ -48,7 +48,9 @@ export async function generateAllurePage(
   const outcome = outcomeOf(run, cases);
   const page = resolve(folder, REPORTS.allurePage);
   const draft = `${page}.part`;
-  const name = printable(`${deviceName(run)}: MCPTT ${run.selection ? 'selection' : 'conformance'} run, ${outcome}`);
+  const name = printable(
+    `MCPTT conformance of ${deviceName(run)}${run.selection ? ', selected cases' : ''}: ${outcome}`,
+  );
   const obstacle = await runAllure(resolve(folder, REPORTS.allureResults), draft, name);
   writing(folder, () => {
     if (obstacle) return rmSync(draft, { recursive: true, force: true });

@@ -116,23 +116,28 @@ export class AllureResults {
       status: STATUSES[status],
       statusDetails: detailsOf(findings.map(describeFinding).join('\n')),
       parameters: notes.flatMap(([name, value]) => (value ? { name, value: printable(value) } : [])),
-      steps: messages.map((message) => {
-        const isFaulty = findings.some(
-          (each) => each.frame === message.frame && each.severity !== 'warning' && !isAboutSilence(each),
-        );
-        return this.message(message, isFaulty ? STATUSES[status] : Status.PASSED, frames);
-      }),
+      steps: messages.map((message) => this.message(message, STATUSES[status], findings, frames)),
       attachments: findings.flatMap((finding) => this.offendingMessage(finding, messages, frames)),
     });
   }
 
-  private message(message: MessageResult, status: Status | undefined, frames: readonly Frame[]): AllureStep {
+  private message(
+    message: MessageResult,
+    stepStatus: Status | undefined,
+    findings: readonly Finding[],
+    frames: readonly Frame[],
+  ): AllureStep {
     const { summary, from, to, frame, table, elements } = message;
     const sent = frames.find((each) => each.frame === frame);
+    const own = findings.filter((each) => each.frame === frame && !isAboutSilence(each));
+    const timeMs = sent && Math.round(sent.timeMs);
     const tableName = /^\d/.test(table ?? '') ? `Table ${table}` : `Elements by ${table}`;
     return finishedStep({
       name: printable(`Frame ${frame}: ${summary}, ${from} to ${to}`),
-      status,
+      status: own.some(({ severity }) => severity !== 'warning') ? stepStatus : Status.PASSED,
+      statusDetails: detailsOf(own.map(describeFinding).join('\n')),
+      start: timeMs,
+      stop: timeMs,
       attachments: [
         ...(elements.length > 0 ? [this.attach(printable(tableName), 'html', elementTable(message))] : []),
         ...(sent ? [this.attach('The message as sent', 'txt', messageText(sent))] : []),

@@ -1,10 +1,11 @@
 // What a case's ladder diagram shows, row by row: its steps in the order of the figure, and where each finding belongs.
 import type { Frame } from '../../capture/own-capture.js';
-import { SERVER } from '../../flows/flow.js';
+import { PARTNER, SERVER } from '../../flows/flow.js';
 import type { CaseResult, Finding, MessageResult, StepResult } from '../../judge/results.js';
 import type { Party } from '../../network/trace.js';
 import { parseMessage } from '../../protocol/sip/parse.js';
 import { formatHostPort } from '../../protocol/sip/uri.js';
+import { byNumber } from '../wording.js';
 
 export type Tone = Finding['severity'] | 'plain' | 'faint';
 
@@ -38,34 +39,40 @@ const numbered = (label: string | undefined, text: string): string =>
 
 /** Captures of earlier releases name no parties, so the judged messages say whose each address is. */
 function withParties({ steps }: CaseResult, frames: readonly Frame[]): Map<number, Frame> {
-  const byNumber = new Map(frames.map((each) => [each.frame, each]));
+  const named = new Map(frames.map((each) => [each.frame, each]));
   const owners = new Map<string, Party>();
   for (const { frame, from, to } of steps.flatMap(({ messages }) => messages)) {
-    const found = byNumber.get(frame);
+    const found = named.get(frame);
     if (found) owners.set(formatHostPort(found.source), from).set(formatHostPort(found.destination), to);
   }
   for (const each of frames.filter(({ from }) => from === undefined)) {
     const [from, to] = [each.source, each.destination].map((end) => owners.get(formatHostPort(end)));
-    byNumber.set(each.frame, { ...each, from, to });
+    named.set(each.frame, { ...each, from, to });
   }
-  return byNumber;
+  return named;
 }
 
 function stepRows(step: StepResult, arrowOf: (message: MessageResult) => Row): Row[] {
   const { label, status, evidence, remark, messages } = step;
   const said = step.text.replace(/^(?:step|pre-condition|NOTE) [\w.-]+: /, '');
   const isNarrated = /\bsends?\b/.test(said) && messages.length > 0;
-  const subject = SUBJECT.exec(said)?.[1];
+  const subject = said.startsWith('the partner ') ? PARTNER : SUBJECT.exec(said)?.[1];
   const isInside = subject !== undefined && evidence !== 'on-wire' && /^\d/.test(label ?? '') && status !== 'skipped';
   const heading: Row = {
     shape: isInside ? 'box' : 'band',
     parties: isInside ? [subject] : [],
     text: numbered(label, said),
-    detail: status === 'skipped' && messages.length === 0 ? 'not reached' : remark,
+    detail:
+      status === 'skipped' && messages.length === 0
+        ? 'not reached'
+        : said.includes('not observed')
+          ? undefined
+          : remark,
     isFaint: status === 'skipped' || evidence === 'not-observed',
     findings: [],
   };
-  const arrows = messages.map(arrowOf);
+  // One message may be judged against several tables.
+  const arrows = [...new Map(messages.map((message) => [message.frame, message])).values()].map(arrowOf);
   return isNarrated ? arrows.map((row) => ({ ...row, text: numbered(label, row.text) })) : [heading, ...arrows];
 }
 
@@ -146,20 +153,12 @@ export function ladderRows(result: CaseResult, captured: readonly Frame[]): Row[
   return [...groups.flatMap((rows, index) => rows.filter((row) => isShown(row, index))), ...afterwards];
 }
 
-/** From left to right: whoever starts, the servers, and then the other clients. */
+/** From left to right: the first client, the servers, and then the other clients. */
 export function lifelinesOf({ role = SERVER, steps }: CaseResult, rows: readonly Row[]): Party[] {
-  const senders = steps.flatMap(({ messages }) => messages.flatMap(({ from, to }) => [from, to]));
-  const rank = (party: Party): number =>
-    party === 'client 1'
-      ? 1
-      : party === SERVER
-        ? 2
-        : party.startsWith('partner')
-          ? 3
-          : party.startsWith('client')
-            ? 4
-            : 0;
-  return [...new Set([role, ...senders, ...rows.flatMap(({ parties }) => parties)])].sort(
-    (a, b) => rank(a) - rank(b) || a.localeCompare(b, 'en', { numeric: true }),
-  );
+  const judged = steps.flatMap(({ messages }) => messages.flatMap(({ from, to }) => [from, to]));
+  const parties = [...new Set([role, ...judged, ...rows.flatMap((row) => row.parties)])].sort(byNumber);
+  const clients = parties.filter((party) => party.startsWith('client'));
+  const servers = [SERVER, PARTNER].filter((party) => parties.includes(party));
+  const others = parties.filter((party) => !clients.includes(party) && !servers.includes(party));
+  return [...others, ...clients.slice(0, 1), ...servers, ...clients.slice(1)];
 }

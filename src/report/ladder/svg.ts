@@ -86,7 +86,7 @@ function drawArrow(canvas: Canvas, row: Row, startMs: number): void {
   const [ink] = COLOURS[tone];
   const [from = 0, to = 0] = row.parties.map((party) => canvas.xOf(party));
   const [middle, way] = [(from + to) / 2, Math.sign(to - from) || 1];
-  canvas.write(wrap(row.text, Math.max(Math.abs(to - from) - 12, 200)), middle, ink, HALO);
+  canvas.write(wrap(row.text, Math.max(Math.abs(to - from), canvas.column)), middle, ink, HALO);
   const y = (canvas.y += 4);
   const isMissing = row.shape === 'missing';
   const stroke = { stroke: ink, 'stroke-width': tone === 'plain' ? 1.3 : 2.2 };

@@ -13,8 +13,8 @@ p { margin: .3em 0 }
 .device { font-size: 1.3em; overflow-wrap: anywhere }
 .outcomes { display: flex; gap: 1em; margin: .6em 0 }
 .outcomes p { flex: 1; padding: .5em .8em; border: 1px solid; border-left-width: 6px; font-size: 1.25em }
-.note, footer { color: #52606d }
-footer { margin-top: 1.5em; padding-top: .5em; border-top: 1px solid #9aa5b1 }
+.outcomes small { display: block; color: #52606d }
+.note { color: #52606d }
 table { width: 100%; border-collapse: collapse }
 th, td { padding: .15em .6em .15em .3em; border-bottom: 1px solid #d9dee3; text-align: left; vertical-align: top }
 th { background: #eef1f4 }
@@ -23,10 +23,17 @@ td.detail, td.subject { overflow-wrap: anywhere }
 td.subject, td.detail { min-width: 13em }
 th { white-space: nowrap }
 td.result { font-weight: bold; white-space: nowrap }
+td.clause { min-width: 6.5em }
 .facts td:first-child { width: 13em; color: #52606d }
 .counts table { table-layout: fixed }
 .counts th:first-child { width: 13em }
 .counts th:nth-child(2) { width: 8em }
+.dense table, .dense tbody { display: block; font-size: .95em }
+.dense tbody { columns: 3; column-gap: 2em }
+.dense tr { display: flex; flex-wrap: wrap; column-gap: .5em; border-bottom: 1px solid #d9dee3 }
+.dense td { min-width: 0; padding: .1em 0; border: 0 }
+.dense td.clause { width: 8.6em }
+.dense td.detail { margin-left: auto; color: #52606d }
 .zero { color: #b4bcc4 }
 .pass { color: #17692f } .fail { color: #c0161c } .error { color: #8a3ab9 } .inconclusive, .incomplete { color: #9a6700 }
 `;
@@ -37,7 +44,7 @@ function cell(column: Column, { [column]: value = '' }: Line): Markup {
   return tag('td', { class: `${typeof value === 'number' ? 'number' : column} ${tone}`.trim() }, text);
 }
 
-function sectionOf({ title, note, columns, lines }: Section): Markup {
+function sectionOf({ title, note, isDense, columns, lines }: Section): Markup {
   const rows = lines.map((line) =>
     tag(
       'tr',
@@ -49,15 +56,21 @@ function sectionOf({ title, note, columns, lines }: Section): Markup {
   const hasHeading = heading.some(Boolean);
   return tag(
     'section',
-    { class: !hasHeading ? 'facts' : 'pass' in columns ? 'counts' : undefined },
+    { class: isDense ? 'dense' : !hasHeading ? 'facts' : 'pass' in columns ? 'counts' : undefined },
     tag('h2', {}, title),
     rows.length === 0 ? tag('p', {}, 'None.') : hasHeading ? table(heading, rows) : tag('table', {}, rows),
     note && tag('p', { class: 'note' }, note),
   );
 }
 
-function outcomeOf({ binding, result }: Line): Markup {
-  return tag('p', { class: String(result).replace(' ', '-') }, `@${binding}: `, tag('b', {}, String(result)));
+function outcomeOf({ binding, result, detail }: Line): Markup {
+  return tag(
+    'p',
+    { class: String(result).replace(' ', '-') },
+    `@${binding}: `,
+    tag('b', {}, String(result)),
+    tag('small', {}, String(detail)),
+  );
 }
 
 export function statementPage({ device, totals, summary, sections }: Statement): string {
@@ -67,13 +80,13 @@ export function statementPage({ device, totals, summary, sections }: Statement):
     tag('h1', {}, 'MCPTT compliance statement'),
     tag('p', { class: 'device' }, device),
     tag('div', { class: 'outcomes' }, totals.lines.map(outcomeOf)),
-    tag('p', {}, summary),
-    [totals, ...sections].map(sectionOf),
     tag(
-      'footer',
+      'p',
       {},
+      `${summary} `,
       'This statement is evidence for a certification, and is not one. It covers five change requests to 3GPP TS 23.379. ',
       `The captures and findings behind it are in the same folder, with their sums in ${MANIFEST}.`,
     ),
+    [totals, ...sections].map(sectionOf),
   );
 }

@@ -9,6 +9,8 @@ export type Line = Readonly<Partial<Record<Column, string | number>>>;
 export interface Section {
   readonly title: string;
   readonly note?: string;
+  /** The page sets its many short lines side by side. */
+  readonly isDense?: boolean;
   /** Those that the page shows, each with its heading. */
   readonly columns: Readonly<Partial<Record<Column, string>>>;
   readonly lines: readonly Line[];

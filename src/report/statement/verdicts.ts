@@ -29,7 +29,15 @@ function verdictLine(entries: readonly Entry[]): Line {
       ? 'not run'
       : 'not applicable';
   const counts = COUNTS.map((word) => [word, words.filter((each) => each === word).length] as const);
-  return { result: ['fail', 'error', 'inconclusive'].find(has) ?? settled, ...Object.fromEntries(counts) };
+  const mixed = counts.filter(([, count]) => count > 0 && count < entries.length);
+  return {
+    result: ['fail', 'error', 'inconclusive'].find(has) ?? settled,
+    ...Object.fromEntries(counts),
+    detail:
+      mixed.length === 0
+        ? `${entries.length} ${entries.length === 1 ? 'case' : 'cases'}`
+        : mixed.map(([word, count]) => `${count} ${word}`).join(', '),
+  };
 }
 
 export function totalsSection(entries: readonly Entry[]): Section {
@@ -47,7 +55,8 @@ export function clauseSections(entries: readonly Entry[]): Section[] {
     const clauses = [...new Set(own.filter(({ verdict }) => verdict).map(({ clause }) => clause))].sort(byNumber);
     return {
       title: `Verdict per clause, @${binding}`,
-      columns: { clause: 'Clause or table', result: 'Verdict', ...COUNT_COLUMNS },
+      isDense: true,
+      columns: { clause: '', result: '', detail: '' },
       lines: clauses.map((clause) => ({
         binding,
         clause,
