@@ -1,14 +1,14 @@
 // What a lab hands over: the files of a run with every verdict, and `report`.
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parse } from 'csv-parse/sync';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { readXml } from '../src/protocol/xml/read.js';
 import { openCase, openPage, reveal } from './support/browser.js';
 import { CASES, PASSWORD, startSpoiltServer } from './support/mixed-run.js';
 import { cli, readResults, run, scratch } from './support/processes.js';
-import { lacks, ROOT, tshark, tsharkFields } from './support/tools.js';
+import { allureResults, attachmentsOf, copyOf, csvOf, filesIn, filesWith, read, SECRETS } from './support/run-files.js';
+import { lacks, tshark, tsharkFields } from './support/tools.js';
 
 const parent = scratch();
 const [earlier, out] = ['earlier', 'later'].map((name) => join(parent, name));
@@ -24,32 +24,6 @@ beforeAll(async () => {
   outcome = await server.run(out, Object.values(CASES));
 });
 afterAll(() => server.close());
-
-const read = (...path) => readFileSync(join(...path), 'utf8');
-const filesIn = (folder) =>
-  readdirSync(folder, { recursive: true, withFileTypes: true }).flatMap((entry) =>
-    entry.isFile() ? join(entry.parentPath, entry.name) : [],
-  );
-const allureResults = (folder) =>
-  filesIn(join(folder, 'allure-results'))
-    .filter((file) => file.endsWith('-result.json'))
-    .map((file) => JSON.parse(read(file)));
-const attachmentsOf = ({ attachments, steps }) => [...attachments, ...steps.flatMap(attachmentsOf)];
-const csvOf = (folder) => parse(read(folder, 'statement.csv'), { bom: true, columns: true });
-
-function copyOf(folder) {
-  const copy = join(scratch(), 'copy');
-  cpSync(folder, copy, { recursive: true });
-  return copy;
-}
-
-/** The files that match, with what the Allure page holds in base64 decoded. */
-function filesWith(folder, pattern) {
-  const decoded = (text) =>
-    text.replace(/d\('[^']+','([^']*)'\)/g, (_, data) => Buffer.from(data, 'base64').toString());
-  return filesIn(folder).filter((file) => pattern.test(decoded(read(file))));
-}
-const SECRETS = /c0rrect-h0rse|user\d-token|response="[0-9a-f]{32}"/;
 
 describe('every output has the same verdict', () => {
   test.each([
@@ -248,51 +222,6 @@ describe('report', () => {
     [['--verify', '--out', 'x'], 'cannot be used with'],
   ])('%j is exit 2', async (args, message) => {
     expect(await cli(['report', ...args])).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
-  });
-});
-
-describe('a run that an earlier release has stored', () => {
-  const STORED = join(ROOT, 'test/stored-run-format-1');
-  const capture = `captures/${CASES.missing}.pcapng`;
-
-  test('opens whole, with its evidence untouched and its reports masked', async () => {
-    const copy = copyOf(STORED);
-    expect(await cli(['report', '--no-allure', copy])).toMatchObject({
-      code: 0,
-      stdout: expect.stringContaining('--out FOLDER writes a masked copy'),
-    });
-    for (const file of filesIn(STORED)) expect(readFileSync(file.replace(STORED, copy))).toEqual(readFileSync(file));
-    expect(filesWith(copy, SECRETS)).toEqual([join(copy, capture)]);
-    const [result] = allureResults(copy);
-    const contents = attachmentsOf(result)
-      .map(({ source }) => read(copy, 'allure-results', source))
-      .join();
-    expect(result.status).toBe('failed');
-    for (const part of ['class="missing failure"', 'INVITE sip:user2@', '<td>MCPTT ID (caller)</td>', 'REGISTER sip:'])
-      expect(contents).toContain(part);
-    expect(csvOf(copy)).toContainEqual(
-      expect.objectContaining({ section: 'Totals', binding: 'standard', result: 'fail' }),
-    );
-  });
-
-  test('gives a masked copy that verifies', async () => {
-    const copy = join(scratch(), 'copy');
-    expect((await cli(['report', '--no-allure', STORED, '--out', copy])).code).toBe(0);
-    expect([filesWith(copy, SECRETS), readResults(copy).cases]).toEqual([[], readResults(STORED).cases]);
-    expect(readFileSync(join(copy, capture)).length).toBe(readFileSync(join(STORED, capture)).length);
-    expect((await cli(['report', '--verify', copy])).code).toBe(0);
-  });
-
-  test.each([
-    ['results.json', (text) => text.replace('"verdict": "fail"', '"verdict": "pass"'), 'where results.json has pass'],
-    ['results.json', (text) => text.replace('"id": "', '"id": "../'), 'not a result in format 1 (cases.0.id'],
-    ['results.json', (text) => text.replace('"format": 1', '"format": 2'), 'not a result in format 1 (format'],
-    [capture, (text) => text.slice(0, 1000), 'the capture breaks off'],
-  ])('is refused if %s is damaged, and nothing is written', async (file, damage, message) => {
-    const copy = copyOf(STORED);
-    writeFileSync(join(copy, file), damage(readFileSync(join(copy, file), 'latin1')), 'latin1');
-    expect(await cli(['report', copy])).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
-    expect(existsSync(join(copy, 'allure-results'))).toBe(false);
   });
 });
 
