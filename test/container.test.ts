@@ -101,6 +101,9 @@ describe.skipIf(lacksEngine())('on an engine', () => {
       code: 3,
       stdout: expect.stringContaining('the container ended with exit code 137'),
     });
+    expect(readFileSync(join(running.out, 'container.log'), 'utf8')).toContain(
+      '[the container ended with exit code 137]',
+    );
   });
 
   test("a vendor's image gets its command and environment, whose values stay out of the log", async () => {

@@ -31,7 +31,7 @@ export class ContainerLog {
     await once(reader, 'close');
   }
 
-  private add(line: string): void {
+  add(line: string): void {
     this.onLine?.(line);
     if (this.characters > MOST_CHARACTERS) return;
     const stamp = `${new Date().toISOString()} `;

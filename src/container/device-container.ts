@@ -113,6 +113,8 @@ export class DeviceContainer {
   }
 
   private noteEnd(how: string): void {
-    if (!this.isRemoving) this.ending.abort(`the container ${how}`);
+    if (this.isRemoving) return;
+    this.log.add(`[the container ${how}]`);
+    this.ending.abort(`the container ${how}`);
   }
 }

@@ -5,7 +5,7 @@ import { BINDINGS } from '../lab/capabilities.js';
 import type { Publication } from './publish.js';
 import { describeFinding, describeTally, knownFailureNote, printable, titleWithRole } from './wording.js';
 
-export const PAINTS: Readonly<Record<Verdict, (text: string) => string>> = {
+const PAINTS: Readonly<Record<Verdict, (text: string) => string>> = {
   pass: colours.green,
   fail: colours.red,
   inconclusive: colours.yellow,

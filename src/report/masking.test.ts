@@ -18,6 +18,7 @@ test.each([
   'Authorization: Digest username="u", nonce="n", response="«6629fae49393a05397450978507c4ef1»", nc=00000001',
   'Proxy-Authorization: Digest response = «6629fae4»,\r\n realm="r"',
   'GET / HTTP/1.1\r\nauthorization: bearer «mF_9.B5f-4.1JqM»\r\ncookie: id=«a; other=b»\r\nhost: h\r\n',
+  'Authorization: Bearer \r\nHost: kept\r\n',
   'Authorization: Basic «dXNlcjpwYXNz»\r\n',
   'POST /token HTTP/1.1\r\n\r\ncode=«abc»&client_id=c&client_secret=«s%21»&code_verifier=«v»',
   '{"access_token": "«abc»", "token_type": "Bearer", "refresh_token":"«d\\"e»"}',
@@ -51,6 +52,12 @@ test('a token that was seen once is masked where a finding quotes it, also if th
     id: 'opaque-0123456789',
     findings: [{ expected: 'not *****************', actual: 'Warning: *********…' }],
   });
+});
+
+test('an identity that a client sends for its token stays readable elsewhere', () => {
+  const masker = new Masker();
+  masker.learn([Buffer.from('<mcptt-access-token>sip:user1@example.org</mcptt-access-token>')]);
+  expect(masker.text('From: <sip:user1@example.org>')).toBe('From: <sip:user1@example.org>');
 });
 
 test('masking changes no length, and no byte into anything but a star', () => {

@@ -6,7 +6,7 @@ const SECRET_KEYS = '(?:password|passwd|client_secret|code_verifier|(?:access|re
 
 /** Where a token or password stands, whatever its value. The first group is kept. */
 const TOKEN_PLACES = [
-  /(^(?:Proxy-)?Authorization[ \t]*:\s*(?:Bearer|Basic)\s+)([^\s,]+)/gim,
+  /(^(?:Proxy-)?Authorization[ \t]*:\s*(?:Bearer|Basic)(?:\r?\n)?[ \t]+)([^\s,]+)/gim,
   new RegExp(`((?:^|[?&#])(?:${SECRET_KEYS}|code)=)([^\\s&"'<>]+)`, 'gim'),
   new RegExp(`("${SECRET_KEYS}"\\s*:\\s*")((?:[^"\\\\\\r\\n]|\\\\.)+)`, 'gi'),
 ];
@@ -17,6 +17,8 @@ const OTHER_PLACES = [
   /((?<![A-Za-z0-9+/]))(eyJ[\w-]{8,}(?:\.[\w-]*){0,4})/g,
 ];
 
+/** A JWT is known by its form. Some clients send their identity for a token, and findings have to show identities. */
+const NOT_REMEMBERED = /^(?:eyJ|sips?:|tel:|\*+$)/;
 const TOKEN_ELEMENT =
   /(<(?:[^\s<>:/]+:)?mcptt-access-token(?:\s[^<>]*)?(?<!\/)>)([^]*?)(?=<(\/?)(?:[^\s<>:/]+:)?mcptt-access-token|$)/gi;
 const MARKUP_OR_WORD = /<!\[CDATA\[|\]\]>|<\/?[\w:.-]+(?:\s[^<>]*)?\/?>|((?:(?!\]\]>)[^\s<])+)/g;
@@ -82,13 +84,9 @@ export class Masker {
   learn(messages: readonly Buffer[]): void {
     for (const message of messages)
       maskTokens(message.toString('latin1'), (token) => {
-        const isWorthIt = token.length >= UNMISTAKABLE_LENGTH && token.length <= LONGEST_REMEMBERED;
-        if (
-          isWorthIt &&
-          !/^(eyJ|\*+$)/.test(token) &&
-          !this.secrets.has(token) &&
-          this.secrets.size < MOST_REMEMBERED
-        ) {
+        const fits = token.length >= UNMISTAKABLE_LENGTH && token.length <= LONGEST_REMEMBERED;
+        const isNew = !NOT_REMEMBERED.test(token) && !this.secrets.has(token);
+        if (fits && isNew && this.secrets.size < MOST_REMEMBERED) {
           this.secrets.add(token);
           this.pattern = undefined;
         }

@@ -35,7 +35,7 @@ function requireIntactEvidence(folder: string): string[] {
   const lost = altered.find(({ top }) => !reports.includes(top));
   if (lost)
     throw new SetupError(
-      `${folder}: ${lost.file} is ${lost.problem} by ${MANIFEST}, so no report is built from this run`,
+      `${folder} does not match its ${MANIFEST} (${lost.file} is ${lost.problem}), so no report is built from it`,
     );
   return altered.map(({ top }) => top);
 }

@@ -58,16 +58,12 @@ function stepRows(step: StepResult, arrowOf: (message: MessageResult) => Row): R
   const isNarrated = /\bsends?\b/.test(said) && messages.length > 0;
   const subject = said.startsWith('the partner ') ? PARTNER : SUBJECT.exec(said)?.[1];
   const isInside = subject !== undefined && evidence !== 'on-wire' && /^\d/.test(label ?? '') && status !== 'skipped';
+  const news = said.includes('not observed') ? undefined : remark;
   const heading: Row = {
     shape: isInside ? 'box' : 'band',
     parties: isInside ? [subject] : [],
     text: numbered(label, said),
-    detail:
-      status === 'skipped' && messages.length === 0
-        ? 'not reached'
-        : said.includes('not observed')
-          ? undefined
-          : remark,
+    detail: status === 'skipped' ? 'not reached' : news,
     isFaint: status === 'skipped' || evidence === 'not-observed',
     findings: [],
   };

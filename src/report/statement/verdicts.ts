@@ -18,20 +18,21 @@ const COUNT_COLUMNS = {
 };
 
 /** Cases pass together only if each that applies was played and passed. */
+function jointVerdict(words: readonly string[]): string {
+  const has = (word: string): boolean => words.includes(word);
+  const worst = ['fail', 'error', 'inconclusive'].find(has);
+  if (worst) return worst;
+  if (has('pass')) return has('not run') ? 'incomplete' : 'pass';
+  return has('not applicable') && !has('not run') ? 'not applicable' : 'not run';
+}
+
 function verdictLine(entries: readonly Entry[]): Line {
   const words = entries.map(({ verdict }) => verdictWord(verdict ?? 'not-run'));
-  const has = (word: string): boolean => words.includes(word);
-  const settled = has('pass')
-    ? has('not run')
-      ? 'incomplete'
-      : 'pass'
-    : has('not run') || entries.length === 0
-      ? 'not run'
-      : 'not applicable';
+
   const counts = COUNTS.map((word) => [word, words.filter((each) => each === word).length] as const);
   const mixed = counts.filter(([, count]) => count > 0 && count < entries.length);
   return {
-    result: ['fail', 'error', 'inconclusive'].find(has) ?? settled,
+    result: jointVerdict(words),
     ...Object.fromEntries(counts),
     detail:
       mixed.length === 0
