@@ -1,0 +1,92 @@
+import type { Markup } from '../../protocol/xml/write.js';
+import { htmlPage, table, tag } from '../markup.js';
+import { MANIFEST } from '../run-files.js';
+import type { Column, Line, Section, Statement } from './section.js';
+
+const STYLE = `
+@page { size: A4; margin: 14mm; @bottom-right { content: counter(page) " of " counter(pages); font: 8pt Arial, sans-serif } }
+body { max-width: 182mm; margin: 0 auto; color: #1f2933; font: 9pt/1.35 Arial, Helvetica, sans-serif; print-color-adjust: exact }
+@media screen { body { max-width: 60em; padding: 2em; font-size: 14px } }
+h1 { margin: 0; font-size: 1.8em }
+h2 { margin: 1.3em 0 .3em; font-size: 1.15em; color: #1f4e79; break-after: avoid }
+p { margin: .3em 0 }
+.device { font-size: 1.3em; overflow-wrap: anywhere }
+.outcomes { display: flex; gap: 1em; margin: .6em 0 }
+.outcomes p { flex: 1; padding: .5em .8em; border: 1px solid; border-left-width: 6px; font-size: 1.25em }
+.outcomes small { display: block; color: #52606d }
+.note { color: #52606d }
+table { width: 100%; border-collapse: collapse }
+th, td { padding: .15em .6em .15em .3em; border-bottom: 1px solid #d9dee3; text-align: left; vertical-align: top }
+th { background: #eef1f4 }
+tr { break-inside: avoid }
+td.detail, td.subject { overflow-wrap: anywhere }
+td.subject, td.detail { min-width: 13em }
+th { white-space: nowrap }
+td.result { font-weight: bold; white-space: nowrap }
+td.clause { min-width: 6.5em }
+.facts td:first-child { width: 13em; color: #52606d }
+.counts table { table-layout: fixed }
+.counts th:first-child { width: 13em }
+.counts th:nth-child(2) { width: 8em }
+.dense table, .dense tbody { display: block; font-size: .95em }
+.dense tbody { columns: 3; column-gap: 2em }
+.dense tr { display: flex; flex-wrap: wrap; column-gap: .5em; border-bottom: 1px solid #d9dee3 }
+.dense td { min-width: 0; padding: .1em 0; border: 0 }
+.dense td.clause { width: 8.6em }
+.dense td.detail { margin-left: auto; color: #52606d }
+.zero { color: #b4bcc4 }
+.pass { color: #17692f } .fail { color: #c0161c } .error { color: #8a3ab9 } .inconclusive, .incomplete { color: #9a6700 }
+`;
+
+function cell(column: Column, { [column]: value = '' }: Line): Markup {
+  const tone = column === 'result' ? String(value).replace(' ', '-') : value === 0 ? 'zero' : '';
+  const text = column === 'binding' && value !== 'either' ? `@${value}` : String(value);
+  return tag('td', { class: `${typeof value === 'number' ? 'number' : column} ${tone}`.trim() }, text);
+}
+
+function sectionOf({ title, note, isDense, columns, lines }: Section): Markup {
+  const rows = lines.map((line) =>
+    tag(
+      'tr',
+      {},
+      (Object.keys(columns) as Column[]).map((column) => cell(column, line)),
+    ),
+  );
+  const heading = Object.values(columns);
+  const hasHeading = heading.some(Boolean);
+  return tag(
+    'section',
+    { class: isDense ? 'dense' : !hasHeading ? 'facts' : 'pass' in columns ? 'counts' : undefined },
+    tag('h2', {}, title),
+    rows.length === 0 ? tag('p', {}, 'None.') : hasHeading ? table(heading, rows) : tag('table', {}, rows),
+    note && tag('p', { class: 'note' }, note),
+  );
+}
+
+function outcomeOf({ binding, result, detail }: Line): Markup {
+  return tag(
+    'p',
+    { class: String(result).replace(' ', '-') },
+    `@${binding}: `,
+    tag('b', {}, String(result)),
+    tag('small', {}, String(detail)),
+  );
+}
+
+export function statementPage({ device, totals, summary, sections }: Statement): string {
+  return htmlPage(
+    `MCPTT compliance statement: ${device}`,
+    STYLE,
+    tag('h1', {}, 'MCPTT compliance statement'),
+    tag('p', { class: 'device' }, device),
+    tag('div', { class: 'outcomes' }, totals.lines.map(outcomeOf)),
+    tag(
+      'p',
+      {},
+      `${summary} `,
+      'This statement is evidence for a certification, and is not one. It covers five change requests to 3GPP TS 23.379. ',
+      `The captures and findings behind it are in the same folder, with their sums in ${MANIFEST}.`,
+    ),
+    [totals, ...sections].map(sectionOf),
+  );
+}
