@@ -28,6 +28,19 @@ const layers = {
     'reference-server',
     'upper-tester',
   ],
+  container: ['protocol', 'network', 'lab', 'report', 'emulator', 'runner'],
+  api: [
+    'protocol',
+    'network',
+    'lab',
+    'flows',
+    'judge',
+    'report',
+    'emulator',
+    'reference-server',
+    'runner',
+    'container',
+  ],
 };
 
 // The reference client shows that the cases pass on another SIP stack, so it may not use ours.
