@@ -12,8 +12,8 @@ const layers = {
   report: ['protocol', 'network', 'capture', 'lab', 'flows', 'judge'],
   'reference-server': ['protocol', 'network', 'lab'],
   emulator: ['protocol', 'network', 'lab', 'flows', 'reference-server', 'upper-tester'],
-  observer: ['protocol', 'network', 'capture', 'lab', 'flows', 'judge', 'runner'],
-  relay: ['protocol', 'network', 'lab'],
+  observer: ['protocol', 'network', 'capture', 'lab', 'flows', 'judge', 'report', 'runner'],
+  relay: ['protocol', 'network', 'lab', 'emulator'],
   'upper-tester': ['protocol', 'network', 'report'],
   'reference-client': ['protocol', 'network', 'lab', 'upper-tester'],
   runner: [

@@ -65,6 +65,7 @@ function describeRun({ lab, description, container }: AnyTarget, options: RunOpt
     started: new Date().toISOString(),
     underTest: lab.underTest,
     device: lab.device,
+    client: lab.relayedClients.size > 0 ? lab.client.device : undefined,
     capabilities: lab.capabilities,
     container: container?.about,
     platform: `Node.js ${process.versions.node}, ${process.platform} ${process.arch}`,

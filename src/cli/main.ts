@@ -5,6 +5,7 @@ import { SetupError } from '../network/setup-error.js';
 import { printable } from '../report/wording.js';
 import { VERSION } from '../runner/package-files.js';
 import { addLabCommands } from './lab-commands.js';
+import { addPlugfestCommands } from './plugfest-commands.js';
 import { addRunCommands } from './run-commands.js';
 
 function finish(code: number): void {
@@ -27,6 +28,7 @@ const program = new Command('mcptt-conformance')
 // Each command loads its own code, so that `serve` does not wait for Cucumber and Allure.
 addRunCommands(program, finish);
 addLabCommands(program, finish);
+addPlugfestCommands(program, finish);
 
 // Node.js would exit with 1, which means that a device failed.
 process.on('uncaughtException', (error) => {

@@ -62,6 +62,8 @@ export interface StepResult {
 export interface CaseSummary {
   readonly id: string;
   readonly title: string;
+  /** For a case that was found in traffic: its procedure, of which there may be many such cases. */
+  readonly test?: string;
   readonly service: string;
   /** A procedure's or a table's number. */
   readonly clause: string;

@@ -55,7 +55,7 @@ export interface Lab {
   /** The partner system, if the server is provisioned to have one. */
   readonly partner?: ServerSite;
   /** `upperTester` is `none`, `operator` or a URL. */
-  readonly client: { readonly user: string; readonly upperTester: string };
+  readonly client: { readonly user: string; readonly upperTester: string; readonly device: LabSettings['device'] };
   readonly container?: LabSettings['container'];
   readonly identity?: IdentitySite;
   readonly documents?: DocumentSite;
@@ -67,6 +67,8 @@ export interface Lab {
   readonly roles: LabSettings['roles'];
   /** Where clients, or the partner, reach the relay in front of the server. */
   readonly relay?: { readonly listen: readonly Hop[]; readonly anchorsMedia: boolean };
+  /** The real clients that `run` drives through the relay: the upper tester of each, by its user's name. */
+  readonly relayedClients: ReadonlyMap<string, string>;
   /** The reasons, by case id. */
   readonly knownFailures: ReadonlyMap<string, string>;
   readonly local: {
@@ -108,6 +110,15 @@ function refuseSharedIdentities(cast: Cast, settings: LabSettings): void {
       if (twin) throw new SettingError(['users', user.name, key], `is also the ${key} of ${twin.name}`);
     }
   }
+}
+
+function relayedClientsOf({ relay, 'under-test': underTest }: LabSettings): Map<string, string> {
+  const clients = new Map(Object.entries(relay?.clients ?? {}));
+  const stranger = [...clients.keys()].find((name) => !/^user[1-6]$/.test(name));
+  if (stranger !== undefined) throw new SettingError(['relay', 'clients', stranger], 'must be one of user1 to user6');
+  if (clients.size > 0 && underTest !== 'server')
+    throw new SettingError(['relay', 'clients'], 'need a real server, so set under-test to server');
+  return clients;
 }
 
 function identitySite(given: NonNullable<LabSettings['identity']>): IdentitySite {
@@ -165,7 +176,11 @@ export function buildLab(settings: LabSettings, tls = DEFAULT_TLS): Lab {
       alsoListen: server['also-listen'],
     },
     partner,
-    client: { user: settings.client.user, upperTester: settings.client['upper-tester'] },
+    client: {
+      user: settings.client.user,
+      upperTester: settings.client['upper-tester'],
+      device: settings.client.device,
+    },
     container: settings.container,
     identity: identity && identitySite(identity),
     documents: documents && documentSite(documents, own.psi),
@@ -173,6 +188,7 @@ export function buildLab(settings: LabSettings, tls = DEFAULT_TLS): Lab {
     trustedPeers: settings['trusted-peers'],
     roles: settings.roles,
     relay: settings.relay && { listen: settings.relay.listen, anchorsMedia: settings.relay['anchor-media'] },
+    relayedClients: relayedClientsOf(settings),
     dialect: dialectOf(settings.xml),
     knownFailures: new Map(Object.entries(settings['known-failures'])),
     local: {

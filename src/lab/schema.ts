@@ -51,6 +51,8 @@ const upperTester = scalar('none, operator, or a URL such as http://127.0.0.1:80
   return word === 'none' || word === 'operator' ? word : url.safeParse(value).data;
 });
 
+const product = section({ vendor: text.optional(), name: text.optional(), version: text.optional() }).prefault({});
+const ordinaryUser = oneOf('user1', 'user2', 'user3', 'user4', 'user5', 'user6');
 const peers = listOf(peerAddress, '127.0.0.1:5070').default([]);
 
 const byKey = <Item extends z.ZodType>(item: Item, example: string): z.ZodRecord<z.ZodString, Item> =>
@@ -62,7 +64,7 @@ export const LAB_SCHEMA = section({
     const: 1,
   }),
   'under-test': oneOf('server', 'client', 'partner-server').default('server'),
-  device: section({ vendor: text.optional(), name: text.optional(), version: text.optional() }).prefault({}),
+  device: product,
   server: section({
     address: hop,
     psi,
@@ -71,8 +73,9 @@ export const LAB_SCHEMA = section({
   }),
   partner: section({ address: hop, psi: psi.prefault(DEFAULT_PARTNER_PSI) }).optional(),
   client: section({
-    user: oneOf('user1', 'user2', 'user3', 'user4', 'user5', 'user6').default('user1'),
+    user: ordinaryUser.default('user1'),
     'upper-tester': upperTester.default('none'),
+    device: product,
   }).prefault({}),
   container: section({
     image: text.optional(),
@@ -99,7 +102,11 @@ export const LAB_SCHEMA = section({
     verify: yesOrNo.default(true),
   }).prefault({}),
   roles: section({ clients: peers, servers: peers, proxies: peers }).prefault({}),
-  relay: section({ listen: listOf(hop, 'ws://127.0.0.1:5080'), 'anchor-media': yesOrNo.default(false) }).optional(),
+  relay: section({
+    listen: listOf(hop, 'ws://127.0.0.1:5080'),
+    'anchor-media': yesOrNo.default(false),
+    clients: byKey(upperTester, 'user1: operator').default({}),
+  }).optional(),
   'trusted-peers': peers,
   local: section({
     address: ipAddress.optional(),

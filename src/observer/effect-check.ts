@@ -76,7 +76,7 @@ export function effectFindings(
       ...open(element, `none came, though the request was accepted in frame ${answer.frame}`),
       severity: 'failure',
       frame: root.request.event.frame,
-      missing: { flow: flow.name, to: missing },
+      isMissing: true,
       expected: `${flow.carrier} within ${showDuration(setting.lab.timeouts.responseMs)}`,
     };
   });

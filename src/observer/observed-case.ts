@@ -1,14 +1,14 @@
 // What was found of one procedure, and how it becomes a result like a run's.
 import type { CaseResult, CaseSummary, Finding, MessageResult, StepResult } from '../judge/results.js';
 import { verdictOf } from '../judge/verdict.js';
-import { SEGMENT_BYTES, type Party, type TraceEvent } from '../network/trace.js';
+import { SEGMENT_BYTES, type TraceEvent } from '../network/trace.js';
 import { slug } from '../runner/suite.js';
 
 export interface ObservedFinding extends Finding {
   /** Where its sender listens. */
   readonly address?: string;
   /** A message that never came. The frame is then that of the request which calls for it. */
-  readonly missing?: { readonly flow: string; readonly to: readonly Party[] };
+  readonly isMissing?: true;
 }
 
 export interface ObservedStep {
@@ -62,7 +62,7 @@ export function asResult({ steps, findings, events, ...about }: ObservedCase): {
   });
   const own = findings.map((finding) => ({
     ...finding,
-    frame: numbers.get(finding.frame ?? 0),
+    frame: finding.isMissing ? last : numbers.get(finding.frame ?? 0),
     sourceFrame: finding.frame,
   }));
   const ownSteps = steps.map((step) => ({

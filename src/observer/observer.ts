@@ -41,6 +41,12 @@ export class Observer implements WireListener {
   }
 
   message(wire: WireMessage): void {
+    this.pause(wire.timeMs);
+    this.take(wire);
+  }
+
+  /** Like `message`, but judges nothing. */
+  take(wire: WireMessage): void {
     const floor = wire.protocol === 'datagram' ? readFloor(wire.bytes).messages.length : 0;
     const isMedia =
       floor > 0 || [wire.source, wire.destination].some((address) => this.mediaPorts.has(formatHostPort(address)));
@@ -50,7 +56,6 @@ export class Observer implements WireListener {
       !/^HTTP\/|^\S+ \S*\/org\.(3gpp|openmobile)/.test(wire.bytes.toString('latin1', 0, 512))
     )
       return;
-    this.pause(wire.timeMs);
     this.latestMs = wire.timeMs;
     this.counts.floor += floor;
     // The bytes are a view of a larger chunk, which would stay in memory with them.

@@ -13,10 +13,14 @@ const PAINTS: Readonly<Record<Verdict, (text: string) => string>> = {
   error: colours.magenta,
 };
 
+export function caseHeading(verdict: Verdict, clause: string, title: string): string {
+  return `${PAINTS[verdict](verdict.padEnd(14))} ${printable(`${clause.padEnd(15)} ${title}`)}`;
+}
+
 export function progressLines(result: CaseSummary, position: number, total: number): string {
   const { verdict, clause, findings, reason } = result;
   const counter = colours.dim(`${String(position).padStart(String(total).length)}/${total}`);
-  const heading = `${counter} ${PAINTS[verdict](verdict.padEnd(14))} ${printable(`${clause.padEnd(15)} ${titleWithRole(result)}`)}`;
+  const heading = `${counter} ${caseHeading(verdict, clause, titleWithRole(result))}`;
   const details = [knownFailureNote(result) ?? [], reason ? printable(reason) : findings.map(describeFinding)].flat();
   return [heading, ...details.map((line) => `        ${line}`)].join('\n');
 }

@@ -110,9 +110,14 @@ export class Masker {
     return Buffer.from(this.text(bytes.toString('latin1')), 'latin1');
   }
 
+  /** For text that quotes a peer, and may cut it short. */
+  quotation(text: string): string {
+    return this.maskCutOff(this.text(text));
+  }
+
   result(result: CaseResult): CaseResult {
     const mask = (key: string, value: unknown): unknown =>
-      typeof value === 'string' && QUOTING_FIELDS.has(key) ? this.maskCutOff(this.text(value)) : value;
+      typeof value === 'string' && QUOTING_FIELDS.has(key) ? this.quotation(value) : value;
     return JSON.parse(JSON.stringify(result, mask)) as CaseResult;
   }
 

@@ -3,6 +3,12 @@ import type { CaseSummary, Verdict } from '../judge/results.js';
 import { EXIT_CODES, exitCodeOf, tally } from '../judge/verdict.js';
 import type { Inventory } from './coverage.js';
 
+export interface Product {
+  readonly vendor?: string;
+  readonly name?: string;
+  readonly version?: string;
+}
+
 export interface RunDescription {
   readonly tool: string;
   readonly target: string;
@@ -11,7 +17,9 @@ export interface RunDescription {
   readonly planned: number;
   readonly shuffle?: string;
   readonly underTest?: string;
-  readonly device?: { readonly vendor?: string; readonly name?: string; readonly version?: string };
+  readonly device?: Product;
+  /** Where real clients have faced the device. */
+  readonly client?: Product;
   readonly capabilities?: Readonly<Record<'bindings' | 'services' | 'options', readonly string[]>>;
   readonly container?: { readonly image: string; readonly imageId: string; readonly engine: string };
   readonly platform?: string;
@@ -29,8 +37,19 @@ export interface SuiteRecord extends Inventory {
   readonly cases: readonly (CaseHeading & { readonly isPlanned?: boolean })[];
 }
 
-export function deviceName({ device = {}, target }: RunDescription): string {
-  return device.name ? [device.vendor, device.name, device.version].filter(Boolean).join(' ') : target;
+const productName = ({ vendor, name, version }: Product = {}): string | undefined =>
+  name ? [vendor, name, version].filter(Boolean).join(' ') : undefined;
+
+export function deviceName({ device, target }: RunDescription): string {
+  return productName(device) ?? target;
+}
+
+/** Its place in a matrix. A partner server is where the clients are. */
+export function pairOf(run: RunDescription): { client: string; server: string } {
+  const emulator = 'the emulator';
+  if (run.underTest === 'client' || run.underTest === 'partner-server')
+    return { client: deviceName(run), server: emulator };
+  return { client: run.client ? (productName(run.client) ?? 'an unnamed client') : emulator, server: deviceName(run) };
 }
 
 /** A run that was cut short, or in which nothing passed, is inconclusive. */
@@ -52,6 +71,7 @@ export function runFacts(run: RunDescription): Facts {
     Vendor: device?.vendor,
     Device: device?.name,
     Version: device?.version,
+    Client: productName(run.client),
     'Tested as': run.underTest,
     Target: run.target,
     Image: container && `${container.image} (${container.imageId})`,

@@ -31,6 +31,8 @@ export interface RecordingOptions {
   readonly masker?: Masker;
   /** Earlier runs, or the folder to find them in. The default is the folder that holds this run's. */
   readonly history?: string | readonly EarlierRun[];
+  /** Writes `results.json` and `junit.xml` once, and not after each case. */
+  readonly listsAtClose?: boolean;
 }
 
 function claimDefaultFolder(started: string): string {
@@ -102,7 +104,7 @@ export class RunFolder {
       writeStored(join(this.path, caseFile(result.id)), { ...summary, steps, containerLog });
       this.allure.add(result, frames ?? [], capture);
       this.results.push(summary);
-      this.writeSummaries();
+      if (!this.options.listsAtClose) this.writeSummaries();
     });
     return summary;
   }
@@ -112,6 +114,7 @@ export class RunFolder {
     const log = containerLog === undefined ? undefined : (this.options.masker?.text(containerLog) ?? containerLog);
     writing(this.path, () => {
       if (log !== undefined) writeWhole(join(this.path, EVIDENCE.containerLog), log);
+      if (this.options.listsAtClose) this.writeSummaries();
       this.allure.close(this.results.length, log);
     });
   }

@@ -28,6 +28,7 @@ function caseLine(result: CaseResult, detail = headline(result)): Line {
 }
 
 function summarise({ planned }: RunDescription, suite: SuiteRecord, cases: readonly CaseResult[]): string {
+  if (suite.cases.length === 0) return `The traffic was cut into ${cases.length} cases. What it lacks is not tested.`;
   if (cases.length < planned)
     return `The run ended after ${cases.length} of the ${planned} cases that it set out to play.`;
   return cases.length < suite.cases.length

@@ -1,0 +1,55 @@
+import { once } from 'node:events';
+import { exitCodeOf, tally } from '../judge/verdict.js';
+import { loadLab } from '../lab/lab-file.js';
+import { formatHop } from '../network/address.js';
+import { LiveObserver } from '../observer/live-observer.js';
+import { ObservedRun, type ObservedRunOptions } from '../observer/observed-run.js';
+import { Relay } from '../relay/relay.js';
+import { Masker, secretsOf } from '../report/masking.js';
+import { requireUnusedFolder } from '../report/run-folder.js';
+import { printable } from '../report/wording.js';
+import { loadSuite } from '../runner/suite.js';
+import { interruption } from './interruption.js';
+import { caseLines, closingLines, findingLine } from './observed-output.js';
+
+export interface RelayOptions extends ObservedRunOptions {
+  readonly lab: string;
+  readonly features?: string;
+  readonly anchorMedia?: boolean;
+  readonly keepSecrets?: boolean;
+}
+
+export async function relay(options: RelayOptions): Promise<number> {
+  const lab = await loadLab(options.lab);
+  const suite = loadSuite(options.features);
+  if (options.out !== undefined) requireUnusedFolder(options.out);
+  const masker = options.keepSecrets ? undefined : new Masker(secretsOf(lab));
+  const description = `the traffic of ${lab.server.psi} at ${formatHop(lab.server.address)}`;
+  let run: ObservedRun | undefined;
+  const observer = new LiveObserver(lab, suite, {
+    onFinding: (finding, { events }) => {
+      masker?.learn(events.map(({ bytes }) => bytes));
+      console.log(findingLine(finding, masker));
+    },
+    onCase: (observed, untold) => {
+      (run ??= new ObservedRun({ kind: 'relay', description, lab, suite, masker }, options)).add(observed);
+      console.log(caseLines(observed, untold, masker));
+    },
+  });
+
+  const signal = interruption();
+  const anchorsMedia = options.anchorMedia === true || lab.relay?.anchorsMedia === true;
+  const onNotice = (line: string): void => console.log(printable(`relay: ${line}`));
+  const proxy = await Relay.start(lab, { anchorsMedia, tap: observer.tap, onNotice });
+  const media = anchorsMedia ? 'with media' : 'without media';
+  console.log(`Relaying ${description}, ${media}, from ${proxy.hops.map(formatHop).join(', ')}. Ctrl-C ends it.`);
+  try {
+    await Promise.race([signal.aborted || once(signal, 'abort'), observer.watch(signal)]);
+  } finally {
+    await proxy.close();
+  }
+  observer.end();
+  const cases = run?.cases ?? [];
+  console.log(closingLines(observer.counts, cases, await run?.publish()));
+  return exitCodeOf(tally(cases));
+}

@@ -1,0 +1,81 @@
+// Which calls have media ports at the relay, and for how long.
+import type { MediaNetwork } from '../network/media-session.js';
+import type { Packet } from '../network/packet.js';
+import { SetupError } from '../network/setup-error.js';
+import { Timers } from '../network/timers.js';
+import type { SipMessage } from '../protocol/sip/message.js';
+import { Anchor, type Side } from './anchor.js';
+import type { Flow } from './flows.js';
+import type { SipEdit } from './sip-edit.js';
+
+/** A call whose end the relay has missed keeps its ports for this long after its last message or packet. */
+export const LONGEST_SILENCE_MS = 30 * 60_000;
+
+/** What is sent to a call that has ended is still to be seen for a moment. */
+const AFTERGLOW_MS = 2000;
+
+interface AnchoredCall {
+  readonly anchor: Anchor;
+  isConfirmed: boolean;
+  endsMs: number;
+}
+
+export class Anchors {
+  private readonly calls = new Map<string, AnchoredCall>();
+  private readonly timers = new Timers();
+
+  constructor(
+    private readonly network: MediaNetwork,
+    private readonly tap: (packet: Packet, side: Side, flow: Flow) => void,
+    private readonly onNotice: (line: string) => void,
+  ) {
+    this.sweep();
+  }
+
+  /** `flow` is the one to the client, whichever side has sent the message. */
+  pass(message: SipMessage, edit: SipEdit, from: Side, signallingHost: string, flow: Flow): void {
+    const { method, isRequest, status, callId } = message;
+    // A server may keep the Call-ID from one leg of a call to the next.
+    const key = `${callId} ${flow.listener.host} ${flow.listener.port}`;
+    const opens = method === 'INVITE' && isRequest && message.toTag === undefined;
+    const call = this.calls.get(key) ?? (opens ? this.open(key, flow) : undefined);
+    if (!call) return;
+    call.anchor.rewrite(message, edit, from, signallingHost);
+    call.isConfirmed ||= method === 'INVITE' && message.isSuccess;
+    if (method === 'BYE' || (method === 'INVITE' && status >= 300 && !call.isConfirmed))
+      call.endsMs = Date.now() + AFTERGLOW_MS;
+    else if (opens) call.endsMs = Date.now() + LONGEST_SILENCE_MS;
+    else keepAlive(call);
+  }
+
+  close(): void {
+    this.timers.close();
+    for (const { anchor } of this.calls.values()) anchor.close();
+  }
+
+  private open(key: string, flow: Flow): AnchoredCall | undefined {
+    const tapAt = (side: Side) => (packet: Packet) => {
+      const call = this.calls.get(key);
+      if (call) keepAlive(call);
+      this.tap(packet, side, flow);
+    };
+    try {
+      const anchor = new Anchor(this.network, { client: tapAt('client'), server: tapAt('server') });
+      return this.calls.set(key, { anchor, isConfirmed: false, endsMs: 0 }).get(key);
+    } catch (error) {
+      if (!(error instanceof SetupError)) throw error;
+      this.onNotice(`a call's media is not anchored: ${error.message}`);
+      return undefined;
+    }
+  }
+
+  private sweep(): void {
+    for (const [key, { anchor, endsMs }] of this.calls)
+      if (endsMs <= Date.now() && this.calls.delete(key)) anchor.close();
+    this.timers.after(AFTERGLOW_MS / 4, () => this.sweep());
+  }
+}
+
+function keepAlive(call: AnchoredCall): void {
+  if (call.endsMs > Date.now() + AFTERGLOW_MS) call.endsMs = Date.now() + LONGEST_SILENCE_MS;
+}
