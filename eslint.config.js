@@ -13,7 +13,7 @@ const layers = {
   'reference-server': ['protocol', 'network', 'lab'],
   emulator: ['protocol', 'network', 'lab', 'flows', 'reference-server', 'upper-tester'],
   observer: ['protocol', 'network', 'capture', 'lab', 'flows', 'judge', 'report', 'runner'],
-  relay: ['protocol', 'network', 'lab', 'emulator'],
+  relay: ['protocol', 'network', 'lab', 'emulator', 'upper-tester'],
   'upper-tester': ['protocol', 'network', 'report'],
   'reference-client': ['protocol', 'network', 'lab', 'upper-tester'],
   runner: [
@@ -26,6 +26,7 @@ const layers = {
     'report',
     'emulator',
     'reference-server',
+    'relay',
     'upper-tester',
   ],
   container: ['protocol', 'network', 'lab', 'report', 'emulator', 'runner'],

@@ -60,10 +60,10 @@ export class Conversation {
   private readonly legs = new Map<string, Leg>();
   private read = 0;
 
-  /** `events` may still grow. `standing` is a client whose dialogs may be older than they are. */
+  /** `events` may still grow. `standing` are clients whose dialogs may be older than they are. */
   constructor(
     readonly events: readonly TraceEvent[],
-    readonly standing?: Party,
+    readonly standing: readonly Party[] = [],
   ) {}
 
   get exchanges(): readonly Exchange[] {

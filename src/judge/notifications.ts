@@ -52,9 +52,10 @@ function presenceNotifications(conversation: Conversation, client: Party, topic:
         : undefined;
     return alias !== undefined && (alias.publicationId !== undefined || alias.items.length > 0) === (topic === 'alias');
   });
-  return [...(client === conversation.standing ? earlier.map(({ request }) => request) : []), ...subscribed].filter(
-    ({ message }) => bodiesOf(message).presence,
-  );
+  return [
+    ...(conversation.standing.includes(client) ? earlier.map(({ request }) => request) : []),
+    ...subscribed,
+  ].filter(({ message }) => bodiesOf(message).presence);
 }
 
 /** The groups or aliases that the latest notification shows as active; undefined if none has come. */

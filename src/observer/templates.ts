@@ -161,8 +161,11 @@ export class Templates {
 
   /** The scenario that is most like what was seen. A refusal belongs to the clause that would have accepted it. */
   scriptFor(flow: Flow, traits: ReadonlySet<string>, isRefused: boolean): Script | undefined {
+    // A request that adds and removes stands for one that does either.
+    const differs = ({ traits: own }: Template, trait: string): boolean =>
+      own.has(trait) !== traits.has(trait) && !(own.has(trait) && ['added', 'removed'].includes(trait));
     const distance = (template: Template): number =>
-      [...TELLING_ELEMENTS, 'partner', 'rung'].filter((each) => template.traits.has(each) !== traits.has(each)).length +
+      [...TELLING_ELEMENTS, 'partner', 'rung'].filter((each) => differs(template, each)).length +
       (template.isRefused ? 10 : 0);
     const least = Math.min(...this.of(flow).map(distance));
     const alike = this.of(flow).filter((each) => distance(each) === least);

@@ -31,7 +31,7 @@ export class CaseLog {
 
   constructor(
     private readonly testCase: TestCase,
-    private readonly device: Party,
+    private readonly realParties: readonly Party[],
   ) {
     this.records = testCase.steps.map((step) => ({ step, messages: [], findings: [], durationMs: 0 }));
   }
@@ -115,7 +115,7 @@ export class CaseLog {
 
   /** For what a message holds: a failure wherever it is seen. */
   defect(finding: Finding, record = this.current): void {
-    const isOurs = finding.severity === 'failure' && finding.sender !== undefined && finding.sender !== this.device;
+    const isOurs = finding.severity === 'failure' && finding.sender !== undefined && !this.isReal(finding.sender);
     // What an emulated entity makes of a faulty message is no fault of its own.
     if (
       isOurs &&
@@ -132,11 +132,11 @@ export class CaseLog {
   /** For what an entity does or leaves undone. In a pre-condition, that only means that the case cannot be had. */
   conduct(finding: Finding): void {
     // The emulated server reacts to the device, and may have been given other cause than the scenario has in mind.
-    if (finding.severity === 'failure' && finding.sender !== this.device && this.device !== SERVER)
+    if (finding.severity === 'failure' && !this.isReal(finding.sender) && !this.isReal(SERVER))
       return this.defect({ ...finding, severity: 'inconclusive' });
     const isWeak = this.testCase.tags.includes('@weak-basis');
     const isPrecondition = this.isInPrecondition;
-    const isExcused = finding.severity === 'failure' && finding.sender === this.device && (isWeak || isPrecondition);
+    const isExcused = finding.severity === 'failure' && this.isReal(finding.sender) && (isWeak || isPrecondition);
     this.defect(
       isExcused ? { ...finding, severity: 'inconclusive', basis: isPrecondition ? undefined : WEAK_BASIS } : finding,
     );
@@ -157,5 +157,9 @@ export class CaseLog {
   error(element: string, actual: string, stepIndex?: number): void {
     const finding = { severity: 'error', clause: this.testCase.clause, element, expected: 'no error', actual } as const;
     this.defect(finding, stepIndex === undefined ? this.current : this.records[stepIndex]);
+  }
+
+  private isReal(party: Party | undefined): boolean {
+    return party !== undefined && this.realParties.includes(party);
   }
 }

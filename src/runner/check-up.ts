@@ -141,13 +141,13 @@ export async function* checkUp(lab: Lab, suite: Suite, signal: AbortSignal): Asy
     lab.underTest === 'client'
       ? 'the network listens, and the client logs in'
       : 'the device answers, and our own addresses are free',
-    async () => (target = await openTarget(lab, signal)).clientDevice?.obstacle,
+    async () => (target = await openTarget(lab, signal)).clientDevices?.[0]?.obstacle,
   );
   if (!target) return;
   const opened = target;
   const http = new HttpClient(lab.tls, lab.timeouts.responseMs);
   try {
-    const tester = opened.clientDevice?.tester;
+    const tester = opened.clientDevices?.[0]?.tester;
     if (tester instanceof HttpUpperTester)
       yield await attempt('the upper tester lists notices', () =>
         tester

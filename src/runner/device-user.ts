@@ -1,10 +1,11 @@
-// The user of a client under test, in one case. It has the habits of the emulated client that the device stands for.
+// The user of a real client, in one case. It has the habits of the emulated client that the device stands for.
 import { ClientDevice } from '../emulator/client-device.js';
 import type { Habits } from '../emulator/client.js';
 import { userActionFor } from '../emulator/user-actions.js';
 import { Exchange, type Sighting } from '../flows/conversation.js';
 import type { Action, Value } from '../flows/flow.js';
 import { noteRequest, type Expectation } from '../judge/expectation.js';
+import type { Party } from '../network/trace.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { isUri } from '../protocol/sip/uri.js';
 import { NoStimulus } from '../upper-tester/upper-tester.js';
@@ -18,23 +19,24 @@ const MODES = { accept: 'automatic', decline: 'manual', ring: 'manual', ignore: 
 export class DeviceUser {
   /** The calls that it has taken, or that were to be answered without it. */
   readonly accepted = new Set<Exchange>();
-  /** From each ID that the tester made up for a regroup to the one that is in use. */
-  readonly groupIds = new Map<string, string>();
+  /** False if the server may queue its floor requests although the scenario has no queue. */
+  keepsToQueueing = true;
   private readonly decided = new Set<Exchange>();
 
   constructor(
     private readonly stage: Stage,
+    readonly party: Party,
     readonly device: ClientDevice,
   ) {}
 
   private get habits(): Habits {
-    return this.stage.emulator.habitsOf(this.stage.device);
+    return this.stage.emulator.habitsOf(this.party);
   }
 
   async begin(): Promise<void> {
     const { device, stage } = this;
-    device.user.isBarredFromQueues = !this.habits.queues;
-    if (stage.loggedOff.has(stage.device)) return device.logOff();
+    this.keepsToQueueing = device.barFromQueues(!this.habits.queues);
+    if (stage.loggedOff.has(this.party)) return device.logOff();
     await device.logIn(stage.lab.timeouts.responseMs);
     await this.keepHabits();
   }
@@ -91,7 +93,7 @@ export class DeviceUser {
   /** The step's request as the client has chosen to make it: with its own ID for a new regroup, and its own extras. */
   adopt(expectation: Expectation, sighting: Sighting): Expectation {
     const { flow, call, absent } = expectation;
-    const { scene, token } = this.stage;
+    const { scene, token, groupIds } = this.stage;
     const values = { ...expectation.values };
     const read = (meaning: string): Value | undefined => flow.elements[meaning]?.read(sighting, scene.cast).value;
     for (const meaning of FREE_CHOICES.filter((each) => values[each] === undefined && read(each) !== undefined)) {
@@ -103,16 +105,11 @@ export class DeviceUser {
     if (values.token !== undefined) values.token = read('token') ?? values.token;
     const [ours, theirs] = [values.group, read('group')];
     const isNew =
-      call && flow.effect === 'opens' && typeof ours === 'string' && ours.includes(token) && !this.groupIds.has(ours);
+      call && flow.effect === 'opens' && typeof ours === 'string' && ours.includes(token) && !groupIds.has(ours);
     if (isNew && typeof theirs === 'string' && isUri(theirs) && !scene.cast.groupWithId(theirs))
-      this.groupIds.set(ours, (call.group = values.group = theirs));
+      groupIds.set(ours, (call.group = values.group = theirs));
     const adopted = { ...expectation, values };
     noteRequest(scene, adopted);
     return adopted;
-  }
-
-  /** Once a group's ID is on the wire, the device has to keep to it. */
-  fix(group: Value | undefined): void {
-    if (typeof group === 'string' && !this.groupIds.has(group)) this.groupIds.set(group, group);
   }
 }

@@ -38,7 +38,7 @@ export async function operate(
   stage.touch();
   await stage.act(client, { flow, values, omitted: [], callId: call?.legOf(client)?.callId, group: call?.group });
   const type = SENT_FOR[flow];
-  if (type && client === stage.device)
+  if (type && stage.userAt(client))
     await expectFromDevice(stage, view, type, sinceFrame, values.acknowledgement === true);
 }
 
@@ -150,7 +150,7 @@ export async function expectFloorMessage(stage: Stage, type: FloorType, client: 
   stage.touch();
   stage.log.message({ flow: type, from: view.peer, to: client, frame, summary: type, elements: [] });
   for (const mismatch of floorMismatches(found, wanted)) reportFloor(stage, view, mismatch, frame);
-  if (type === 'Floor Revoke' && client === stage.device) await expectFromDevice(stage, view, 'Floor Release', frame);
+  if (type === 'Floor Revoke' && stage.userAt(client)) await expectFromDevice(stage, view, 'Floor Release', frame);
   const elapsedMs = timeMs - (stimulus?.timeMs ?? 0);
   const earliestMs = timerMs * TIMER_TOLERANCE;
   if (elapsedMs < earliestMs)

@@ -107,7 +107,7 @@ export async function expectNoMedia(stage: Stage, clients: readonly Party[], cal
   // The server is given the quiet time to take its media plane down.
   await stage.untilQuiet(() => undefined);
   const sinceFrame = stage.trace.lastFrame;
-  for (const client of clients.filter((each) => each !== stage.device))
+  for (const client of clients.filter((each) => !stage.userAt(each)))
     for (const action of ['floor request', 'speech']) await operate(stage, client, call, action);
   const grants = (): MediaView[] =>
     views.filter(({ floorMessages }) =>

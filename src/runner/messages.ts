@@ -73,9 +73,10 @@ function reportMissing(stage: Stage, expectation: Expectation, limitMs: number):
     flow.form === 'progress' &&
     request?.exchange.final !== undefined &&
     stage.userAt(from) !== undefined &&
-    !stage.deviceUser?.device.tester;
+    !stage.userAt(from)?.device.tester;
   stage.log.conduct({
-    severity: (isStimulus(expectation) && from !== stage.device) || isUnprepared ? 'inconclusive' : 'failure',
+    severity:
+      (isStimulus(expectation) && !stage.realParties.includes(from)) || isUnprepared ? 'inconclusive' : 'failure',
     clause: stage.testCase.clause,
     element: `${flow.name} to ${to}`,
     expected: `${flow.carrier} within ${showDuration(limitMs)}`,
@@ -113,7 +114,7 @@ async function prepareFor(stage: Stage, { values, from }: Expectation): Promise<
   if (values.commencement === 'manual')
     for (const client of stage.scene.users.keys())
       if (client !== from) await stage.changeHabits(client, { picksUpByHand: true });
-  await stage.deviceUser?.device.tester?.forgetNotices();
+  for (const { device } of stage.deviceUsers.values()) await device.tester?.forgetNotices();
 }
 
 async function drive(stage: Stage, expectation: Expectation): Promise<void> {
@@ -157,7 +158,7 @@ export async function playMessage(stage: Stage, step: MessageStep): Promise<void
   const sought = user && flow.effect === 'opens' ? { ...expectation, call: undefined } : expectation;
   const sighting = (await awaitMessage(stage, sought, limitMs)) ?? reportMissing(stage, expectation, limitMs);
   if (user && isStimulus(expectation)) expectation = user.adopt(expectation, sighting);
-  stage.deviceUser?.fix(expectation.values.group);
+  stage.fixGroup(expectation.values.group);
   await judge(stage, expectation, sighting, step.manner);
 }
 
@@ -167,7 +168,7 @@ export function salvageMessage(stage: Stage, { rows = [], ...step }: MessageStep
   const flow = findFlow(step.flow, roleOf(step.from), roleOf(step.to));
   if (isStimulus({ flow, from: step.from })) throw new Halt();
   const expectation = expectationOf(stage, { ...step, rows: rows.filter(([key]) => key !== 'after') });
-  const sighting = step.from === stage.device ? findMessage(scene, expectation) : undefined;
+  const sighting = stage.realParties.includes(step.from) ? findMessage(scene, expectation) : undefined;
   if (!sighting) return;
   const outcome = checkMessage(scene, expectation, sighting, stage.testCase.clause);
   if (outcome.isDerailed) return;

@@ -43,7 +43,7 @@ function unreported(
 export async function expectPresence(stage: Stage, client: Party, topic: PresenceTopic, text: string): Promise<void> {
   const { conversation } = stage.scene;
   const { type, ...about } = PRESENCE[topic];
-  if (stage.userAt(client)?.device.user.service?.presence[topic].watchers.size === 0)
+  if (stage.userAt(client)?.device.watches(topic) === false)
     return stage.log.remark('not sent, as the client has not subscribed');
   const wanted = valueIn(stage, type, text) as readonly string[];
   const isShown = (): true | undefined => {

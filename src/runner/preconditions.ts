@@ -19,9 +19,13 @@ export async function begin(stage: Stage): Promise<void> {
       stage.emulator.startClient(party, { ...user, token: await stage.tokenOf(user) });
     if (stage.testCase.tags.includes('@partner') && stage.device !== PARTNER) stage.emulator.partner();
     if (manager && isMentioned(GROUP_MANAGEMENT)) await start(GROUP_MANAGEMENT, manager);
-    await stage.deviceUser?.begin();
+    const users = [...stage.deviceUsers.values()];
+    // A real client that has no part must not be called by criteria.
+    for (const device of stage.run.clientDevices ?? [])
+      if (device.tester && !users.some((each) => each.device === device)) await device.logOff();
+    for (const user of users) await user.begin();
     for (const [party, user] of stage.scene.users) {
-      if (party === stage.device) continue;
+      if (stage.userAt(party)) continue;
       await start(party, user);
       if (stage.loggedOff.has(party)) continue;
       await playExchange(stage, party, 'registration request');
@@ -33,11 +37,8 @@ export async function begin(stage: Stage): Promise<void> {
 export async function affiliate(stage: Stage, client: Party, groups: string): Promise<void> {
   const device = stage.userAt(client)?.device;
   // With nobody to ask, the network affiliates the device implicitly.
-  if (device && !device.tester && stage.log.isInPrecondition) {
-    for (const group of valueIn(stage, 'groups', groups) as readonly string[])
-      device.user.setAffiliation(group, 'affiliated');
-    return;
-  }
+  if (device && !device.tester && stage.log.isInPrecondition)
+    return device.affiliateImplicitly(valueIn(stage, 'groups', groups) as readonly string[]);
   await playExchange(stage, client, 'affiliation request', [['groups', groups]]);
   await expectPresence(stage, client, 'affiliation', groups);
 }
@@ -49,7 +50,7 @@ export async function activateAlias(stage: Stage, client: Party, alias: string):
 
 /** An emulated client shows it by refreshing the session. No user can ask for that, so a device shows it by not having left. */
 export async function requireOnCall(stage: Stage, client: Party, name: string): Promise<void> {
-  if (client !== stage.device) return playExchange(stage, client, 'session refresh request', [['call', name]]);
+  if (!stage.userAt(client)) return playExchange(stage, client, 'session refresh request', [['call', name]]);
   const leg = stage.call(name).legOf(client);
   const bye = await stage.untilQuiet(() =>
     stage.scene.conversation.exchanges.find((each) => each.leg === leg && each.method === 'BYE'),

@@ -1,5 +1,5 @@
 // A case is a scenario and the role that the device plays in it.
-import { PARTNER } from '../flows/flow.js';
+import { PARTNER, SERVER } from '../flows/flow.js';
 import { USER_PARTS } from '../lab/cast-parts.js';
 import type { Lab } from '../lab/lab.js';
 import { ALL_RIGHTS, RIGHTS } from '../lab/rights.js';
@@ -31,10 +31,12 @@ function involves({ text, isPrecondition }: CaseStep, party: Party): boolean {
   return subjects.includes(party) || (recipients !== undefined && partiesIn(recipients).includes(party));
 }
 
+const hasPart = ({ service, steps }: TestCase, party: Party): boolean =>
+  service !== 'configuration' && steps.some((step) => involves(step, party));
+
 /** A real client has one identity, in the primary system, and does nothing on purpose that the standard forbids. */
 function canPlay(testCase: TestCase, party: Party): boolean {
-  const { steps, tags, service } = testCase;
-  if (service === 'configuration' || !steps.some((step) => involves(step, party))) return false;
+  const { steps, tags } = testCase;
   if (party === PARTNER) return !steps.some(({ text }) => text.endsWith(`the ${PARTNER} ignores calls`));
   const does = (pattern: RegExp): boolean =>
     steps.some(({ text }) => subjectsOf(text).includes(party) && pattern.test(text));
@@ -45,20 +47,36 @@ function canPlay(testCase: TestCase, party: Party): boolean {
   return !isEmulated && !isMute && USER_PARTS[userNameOf(testCase, party)]?.system !== 'partner';
 }
 
-function rolesIn(testCase: TestCase, { underTest }: Lab): Party[] {
-  const parties =
-    underTest === 'client' ? clientsIn(testCase.steps.map(({ text }) => text).join('\n')).sort() : [PARTNER];
-  return parties.filter((party) => canPlay(testCase, party));
+const clientsOf = ({ steps }: TestCase): Party[] =>
+  clientsIn(steps.flatMap(({ text, rows }) => [text, ...rows.flat()]).join('\n')).sort();
+
+/** The client that is this user in the scenario, if one is. */
+export function partyOfUser(testCase: TestCase, name: string): Party | undefined {
+  return clientsOf(testCase).find((party) => userNameOf(testCase, party) === name);
+}
+
+const idWith = ({ id }: TestCase, parties: readonly Party[]): string =>
+  id.replace(/server$/, parties.join('-and-').replaceAll(' ', '-'));
+
+/** A real server has one provisioning, so a real client can play its own user alone. */
+function withRelayedClients(testCase: TestCase, { relayedClients }: Lab): TestCase[] {
+  const parties = [...relayedClients.keys()].flatMap((name) => partyOfUser(testCase, name) ?? []).sort();
+  const isPlayable =
+    parties.some((party) => hasPart(testCase, party)) && parties.every((party) => canPlay(testCase, party));
+  return isPlayable ? [{ ...testCase, id: idWith(testCase, [SERVER, ...parties]) }] : [];
+}
+
+function inEachRole(testCase: TestCase, { underTest }: Lab): TestCase[] {
+  return (underTest === 'client' ? clientsOf(testCase) : [PARTNER])
+    .filter((role) => hasPart(testCase, role) && canPlay(testCase, role))
+    .map((role) => ({ ...testCase, role, id: idWith(testCase, [role]) }));
 }
 
 function casesFor({ cases }: Suite, lab: Lab): readonly TestCase[] {
-  if (lab.underTest === 'server') return cases;
-  const played = cases.flatMap((each) =>
-    rolesIn(each, lab).map((role) => ({ ...each, role, id: each.id.replace(/server$/, role.replace(' ', '-')) })),
-  );
-  // A companion proves a step inside a server, so only those count in which the partner has a part.
-  const isOwn = (title: string): boolean =>
-    lab.underTest === 'partner-server' && played.some((each) => each.title === title);
+  if (lab.underTest === 'server' && lab.relayedClients.size === 0) return cases;
+  const played = cases.flatMap((each) => (lab.underTest === 'server' ? withRelayedClients : inEachRole)(each, lab));
+  // A companion proves a step inside a server, so only those count that are played against a real one.
+  const isOwn = (title: string): boolean => lab.underTest !== 'client' && played.some((each) => each.title === title);
   return played.map((each) => ({ ...each, companions: each.companions.filter(isOwn) }));
 }
 

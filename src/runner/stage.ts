@@ -3,7 +3,7 @@ import type { Habits } from '../emulator/client.js';
 import { Emulator } from '../emulator/emulator.js';
 import { Conversation } from '../flows/conversation.js';
 import { FeatureError } from '../flows/feature-error.js';
-import { PARTNER, SERVER, type Action } from '../flows/flow.js';
+import { PARTNER, SERVER, type Action, type Value } from '../flows/flow.js';
 import type { Tables } from '../flows/tables.js';
 import type { Scene } from '../judge/expectation.js';
 import type { Verdict } from '../judge/results.js';
@@ -16,16 +16,17 @@ import { SetupError } from '../network/setup-error.js';
 import { Trace, type Party } from '../network/trace.js';
 import { uniqueToken } from '../network/transaction-context.js';
 import { nearest } from '../protocol/text.js';
+import { RelayedClient } from '../relay/relayed-client.js';
 import { CaseLog, Halt } from './case-log.js';
 import { DeviceUser } from './device-user.js';
 import { DocumentDesk } from './document-desk.js';
 import { clientsIn } from './phrases.js';
-import { userNameOf } from './roles.js';
+import { partyOfUser, userNameOf } from './roles.js';
 import type { TestCase } from './suite.js';
 import type { Target } from './target.js';
 
 /** What the cases of one run share. */
-export interface RunContext extends Pick<Target, 'lab' | 'sockets' | 'partnerPort' | 'network' | 'clientDevice'> {
+export interface RunContext extends Pick<Target, 'lab' | 'sockets' | 'partnerPort' | 'network' | 'clientDevices'> {
   readonly tables: Tables;
   readonly http: HttpClient;
   readonly tokens: Tokens;
@@ -51,8 +52,10 @@ export class Stage {
   readonly scene: Scene;
   readonly lab: Lab;
   readonly device: Party;
-  /** Present if the device is a client. */
-  readonly deviceUser?: DeviceUser;
+  /** Of each real client: the device, or those behind the relay. */
+  readonly deviceUsers = new Map<Party, DeviceUser>();
+  /** From each ID that the tester made up for a regroup to the one that is in use. */
+  readonly groupIds = new Map<string, string>();
   readonly documents: DocumentDesk = new DocumentDesk(this);
   /** Clients whose log-in is left to the scenario. */
   readonly loggedOff = new Set<Party>();
@@ -70,16 +73,20 @@ export class Stage {
     readonly testCase: TestCase,
     readonly run: RunContext,
   ) {
-    const { tables, network, clientDevice } = run;
+    const { tables, network, clientDevices = [] } = run;
     const lab = (this.lab = labFor(testCase, run.lab));
     this.device = testCase.role;
-    this.deviceUser = clientDevice && new DeviceUser(this, clientDevice);
     this.trace = new Trace(lab.dialect);
-    this.log = new CaseLog(testCase, this.device);
+    for (const device of clientDevices) {
+      const party = lab.underTest === 'client' ? this.device : partyOfUser(testCase, device.profile.name);
+      if (party !== undefined) this.deviceUsers.set(party, new DeviceUser(this, party, device));
+      if (device instanceof RelayedClient) device.tap = party === undefined ? undefined : this.trace.tap(SERVER, party);
+    }
+    this.log = new CaseLog(testCase, this.realParties);
     this.emulator = new Emulator({ ...run, lab, trace: this.trace, onFault: (error) => this.fault(error) });
     network?.server.reprovision(lab.cast);
     if (network) network.tap = this.trace.tap(SERVER, this.device);
-    const conversation = new Conversation(this.trace.events, clientDevice && this.device);
+    const conversation = new Conversation(this.trace.events, [...this.deviceUsers.keys()]);
     this.scene = {
       conversation,
       story: new Story(),
@@ -94,21 +101,31 @@ export class Stage {
     }
   }
 
+  /** Those that the tester does not play. */
+  get realParties(): Party[] {
+    return [...new Set([this.device, ...this.deviceUsers.keys()])];
+  }
+
   userOf(party: Party): UserProfile {
     const user = this.users.get(party);
     if (!user) throw new FeatureError(`the cast has no user for ${party}`);
     return user;
   }
 
-  /** The user of the client under test, if that is who `party` is. */
+  /** The user of a real client, if `party` is one. */
   userAt(party: Party): DeviceUser | undefined {
-    return party === this.device ? this.deviceUser : undefined;
+    return this.deviceUsers.get(party);
   }
 
   /** Has a client's user do something. */
   async act(party: Party, action: Action): Promise<void> {
-    if (party === this.device) await this.deviceUser?.act(action);
+    if (this.realParties.includes(party)) await this.userAt(party)?.act(action);
     else perform(this.emulator.client(party), action);
+  }
+
+  /** Once a group's ID is on the wire, a real client has to keep to it. */
+  fixGroup(group: Value | undefined): void {
+    if (typeof group === 'string' && !this.groupIds.has(group)) this.groupIds.set(group, group);
   }
 
   async changeHabits(client: Party, habits: Partial<Habits>): Promise<void> {

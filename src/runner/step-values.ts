@@ -32,7 +32,7 @@ export function groupIn(stage: Stage, text: string): string {
   const { cast } = stage.lab;
   if (/^(temporary group|regroup) \d+$/.test(text)) {
     const invented = cast.uri(`${text.replaceAll(' ', '-')}-${stage.token}`);
-    return stage.deviceUser?.groupIds.get(invented) ?? invented;
+    return stage.groupIds.get(invented) ?? invented;
   }
   const call = stage.scene.story.named(text);
   if (call && call.group === undefined) {

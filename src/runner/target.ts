@@ -2,15 +2,20 @@
 import { ClientDevice } from '../emulator/client-device.js';
 import { EmulatedNetwork } from '../emulator/network.js';
 import { PartnerPort } from '../emulator/partner.js';
+import { ServedClient } from '../emulator/served-client.js';
 import { Sockets } from '../emulator/sockets.js';
 import { SERVER } from '../flows/flow.js';
 import { protectionFinding } from '../judge/protection.js';
+import type { UserProfile } from '../lab/cast.js';
 import { siteOf, type Lab, type ServerSite } from '../lab/lab.js';
 import { DEFAULT_PARTNER_PSI } from '../lab/schema.js';
 import { formatHop } from '../network/address.js';
 import { SetupError } from '../network/setup-error.js';
 import { Trace } from '../network/trace.js';
 import { webLines } from '../reference-server/web-services.js';
+import { RelayedClient } from '../relay/relayed-client.js';
+import { relayFor } from '../relay/relayed-clients.js';
+import { printable } from '../report/wording.js';
 import { HttpUpperTester } from '../upper-tester/http-upper-tester.js';
 import { Operator } from '../upper-tester/operator.js';
 import type { UpperTester } from '../upper-tester/upper-tester.js';
@@ -23,7 +28,8 @@ export interface Target {
   readonly partnerPort?: PartnerPort;
   /** Where the device is not the primary server. */
   readonly network?: EmulatedNetwork;
-  readonly clientDevice?: ClientDevice;
+  /** The client under test, or else those that the relay stands before. */
+  readonly clientDevices?: readonly ClientDevice[];
   readonly description: string;
   /** Exceptions inside a server of ours, which the runner takes out after each case. */
   readonly faults: unknown[];
@@ -34,11 +40,42 @@ type Closers = (() => Promise<void> | undefined)[];
 
 const describe = ({ psi, address }: ServerSite): string => `${psi} at ${formatHop(address)}`;
 
-function upperTesterOf({ client, tls, timeouts }: Lab, signal: AbortSignal): UpperTester | undefined {
-  if (client.upperTester === 'none') return undefined;
-  return client.upperTester === 'operator'
-    ? new Operator(timeouts.operatorMs, signal)
-    : new HttpUpperTester(client.upperTester, tls, timeouts.responseMs);
+/** Operators share one terminal. */
+function upperTesters(
+  { tls, timeouts }: Lab,
+  signal: AbortSignal,
+  closers: Closers,
+): (setting: string) => UpperTester | undefined {
+  const opened = new Map<string, UpperTester>();
+  closers.push(async () => void (await Promise.all([...opened.values()].map(async (each) => each.close()))));
+  const open = (setting: string): UpperTester =>
+    setting === 'operator'
+      ? new Operator(timeouts.operatorMs, signal)
+      : new HttpUpperTester(setting, tls, timeouts.responseMs);
+  return (setting) =>
+    setting === 'none' ? undefined : opened.set(setting, opened.get(setting) ?? open(setting)).get(setting);
+}
+
+async function relayedClients(
+  lab: Lab,
+  sockets: Sockets,
+  signal: AbortSignal,
+  closers: Closers,
+): Promise<ClientDevice[]> {
+  const { responseMs, operatorMs } = lab.timeouts;
+  const testerOf = upperTesters(lab, signal, closers);
+  const clients = [...lab.relayedClients].map(([name, setting]) => {
+    const profile = lab.cast.user(name) as UserProfile;
+    return new RelayedClient({ profile, responseMs, signal, tester: testerOf(setting) }, lab.service.needsToken);
+  });
+  const relay = await relayFor(clients, lab, sockets, (line) => console.error(printable(`relay: ${line}`)));
+  closers.push(() => relay.close());
+  for (const client of clients) {
+    if (!(client.tester instanceof HttpUpperTester))
+      console.log(`Waiting for ${client.profile.publicId} to log in at ${relay.hops.map(formatHop).join(' or ')}`);
+    await client.logIn(operatorMs);
+  }
+  return clients;
 }
 
 /** A client that never turns up is a fault of the set-up. One that insists on protection makes every case inconclusive. */
@@ -47,7 +84,7 @@ async function awaitClient(lab: Lab, network: EmulatedNetwork, device: ClientDev
   network.tap = trace.tap(SERVER, 'client');
   if (lab.client.upperTester === 'none' || lab.client.upperTester === 'operator')
     console.log(
-      `Waiting for ${device.user.profile.publicId} to log in at ${formatHop(lab.server.address)}\n${webLines(network.web)}\n`,
+      `Waiting for ${device.profile.publicId} to log in at ${formatHop(lab.server.address)}\n${webLines(network.web)}\n`,
     );
   const insisting = new AbortController();
   const protection = trace.until(() => protectionFinding(trace.events, 'client'), Infinity, insisting.signal);
@@ -79,7 +116,10 @@ async function surround(given: Lab, signal: AbortSignal, closers: Closers): Prom
   const partnerPort =
     known || underTest === 'client' ? await PartnerPort.open(sockets.sip, given.tls, known) : undefined;
   closers.push(() => partnerPort?.close());
-  if (underTest === 'server') return { lab: given, sockets, partnerPort, faults, description: describe(given.server) };
+  if (underTest === 'server') {
+    const clientDevices = given.relayedClients.size > 0 ? await relayedClients(given, sockets, signal, closers) : [];
+    return { lab: given, sockets, partnerPort, clientDevices, faults, description: describe(given.server) };
+  }
 
   const partner = partnerPort
     ? { psi: given.partner?.psi ?? DEFAULT_PARTNER_PSI, address: { transport: 'udp', ...partnerPort.local } as const }
@@ -90,11 +130,9 @@ async function surround(given: Lab, signal: AbortSignal, closers: Closers): Prom
   if (underTest === 'partner-server')
     return { ...common, description: `the partner ${describe(siteOf(given, 'partner'))}` };
 
-  const tester = upperTesterOf(given, signal);
-  closers.push(() => tester?.close());
-  const clientDevice = new ClientDevice(network, signal, tester);
-  await awaitClient(given, network, clientDevice);
-  return { ...common, clientDevice, description: `the client ${clientDevice.user.id}` };
+  const client = new ServedClient(network, signal, upperTesters(given, signal, closers)(given.client.upperTester));
+  await awaitClient(given, network, client);
+  return { ...common, clientDevices: [client], description: `the client ${client.profile.id}` };
 }
 
 /** The device of a lab file, once it has shown itself; without a lab file, the embedded server. */
