@@ -74,7 +74,7 @@ function outcomeFindings({ directory, templates }: Setting, procedure: ObservedP
 }
 
 /** A callee may decline. It may not find fault with an invitation that has none. */
-function calleeFindings({ messages, findings, root }: ObservedProcedure, clause: string): Finding[] {
+function calleeFindings({ messages, findings, root, call }: ObservedProcedure, clause: string): Finding[] {
   const invitations = messages
     .filter(
       ({ sighting: { exchange, message } }) =>
@@ -105,6 +105,7 @@ function calleeFindings({ messages, findings, root }: ObservedProcedure, clause:
     answer &&
     invitations.length > 0 &&
     !invitations.includes(root) &&
+    !call?.dialogs.some(({ setup }) => setup !== root && setup.final?.message.isSuccess) &&
     invitations.every(({ final }) => final && !final.message.isSuccess && final.event.frame < answer.event.frame);
   if (!isHollow || messages.some(({ flow }) => flow.from === 'server' && flow.to === 'server')) return rejections;
   const basis = BASES.implementations.description;

@@ -1,4 +1,5 @@
 // Who is who in a capture, and what is known of each user. It lasts for the whole capture.
+import { isIP } from 'node:net';
 import { Exchange } from '../flows/conversation.js';
 import { GROUP_MANAGEMENT, PARTNER, SERVER, type Role } from '../flows/flow.js';
 import type { UserProfile } from '../lab/cast.js';
@@ -9,7 +10,7 @@ import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { activeIds, type PresenceTopic } from '../protocol/bodies/presence.js';
 import { EXTENSION_FLOWS } from '../protocol/mcptt.js';
 import { SipMessage } from '../protocol/sip/message.js';
-import { identityKey, parseHostPort, sameIdentity, type HostPort } from '../protocol/sip/uri.js';
+import { identityKey, parseHostPort, parseUri, sameIdentity, type HostPort } from '../protocol/sip/uri.js';
 import type { EndToEnd, NodeName } from './hops.js';
 
 /** One client: a public user identity at a node. */
@@ -31,8 +32,18 @@ const matches = (node: NodeName, peers: readonly HostPort[]): boolean => {
   return peers.some(({ host, port }) => host === address?.host && (port ?? address.port) === address.port);
 };
 
+/** All that shows a partner server which only refuses: it is asked by a service's name, in another domain. */
+function isForOtherSystem({ requestUri, from }: SipMessage, partnerPsi: string | undefined): boolean {
+  const [target, sender] = [parseUri(requestUri), parseUri(from?.uri ?? '')];
+  if (!target || !sender || target.scheme === 'tel' || sender.scheme === 'tel') return false;
+  const isService = /^(mcptt|mcx|psi)?([-_.]?(as|server|cf|pf|controlling|participating|psi))*$/i.test(
+    target.user ?? '',
+  );
+  return sameIdentity(requestUri, partnerPsi) || (isService && target.host !== sender.host && !isIP(target.host));
+}
+
 /** What a request outside a dialog says of its two ends. */
-function rolesShownBy(request: SipMessage): { from?: Role; to?: Role } {
+function rolesShownBy(request: SipMessage, partnerPsi: string | undefined): { from?: Role; to?: Role } {
   const { info } = bodiesOf(request);
   if (request.method === 'NOTIFY') return { from: 'server', to: 'client' };
   if (
@@ -42,7 +53,7 @@ function rolesShownBy(request: SipMessage): { from?: Role; to?: Role } {
   )
     return {};
   const isServers = request.contact?.params.has('isfocus') === true || info.callingUser !== undefined;
-  if (isServers) return { from: 'server' };
+  if (isServers) return { from: 'server', to: isForOtherSystem(request, partnerPsi) ? 'server' : undefined };
   return ['REGISTER', 'PUBLISH', 'SUBSCRIBE', 'INVITE'].includes(request.method) || info.clientId !== undefined
     ? { from: 'client', to: 'server' }
     : {};
@@ -73,7 +84,7 @@ export class Directory {
       to,
     } of messages) {
       const shown = message.isRequest
-        ? rolesShownBy(message)
+        ? rolesShownBy(message, this.lab.partner?.psi)
         : { from: message.contact?.params.has('isfocus') ? ('server' as const) : undefined, to: undefined };
       // Only a client registers, whatever else it gets wrong.
       const weight = message.method === 'REGISTER' ? 100 : 1;

@@ -152,7 +152,7 @@ export class Observer implements WireListener {
     const { stretch } = this;
     this.stretch = { sip: [], datagrams: [], http: [] };
     if (this.openCalls.size === 0) this.mediaPorts.clear();
-    if (stretch.sip.length + stretch.http.length > 0)
+    if (stretch.sip.length + stretch.http.length + stretch.datagrams.length > 0)
       judgeStretch(this.settingAt(endMs), this.nodes, stretch).forEach(this.onCase);
   }
 }

@@ -1,4 +1,4 @@
-// Affiliations and aliases in a capture. The features subscribe to them in passing, so the catalogue has no such flow.
+// Affiliations and aliases in a capture. The features subscribe and withdraw in passing, so the catalogue lacks those flows.
 import { FLOWS } from '../flows/catalogue/catalogue.js';
 import { stage3, UP, withResponse } from '../flows/catalogue/common.js';
 import type { Exchange } from '../flows/conversation.js';
@@ -28,6 +28,16 @@ export const OBSERVED_FLOWS: readonly Flow[] = [
     },
     rules: [SERVICE_HEADER],
   }),
+  ...withResponse({
+    name: 'presence withdrawal request',
+    ...UP,
+    ...stage3('9.2.1.2'),
+    carrier: 'PUBLISH of presence with Expires 0',
+    method: 'PUBLISH',
+    form: 'request',
+    marks: (message) => message.event === 'presence' && message.expiresSeconds === 0,
+    elements: { requester: mustHold(IMPLIED_CLIENT, 'the client') },
+  }),
 ];
 
 const REQUESTS: Record<PresenceTopic, string> = {
@@ -51,10 +61,14 @@ export function unmarkedPublication({ method, request }: Exchange): { flow: Flow
 }
 
 /** A server may affiliate a user by itself, so a group that was not asked for is only worth a look. */
-export function unaskedAffiliations({ method, request }: Exchange, client: KnownClient | undefined): Finding[] {
+export function unaskedAffiliations(
+  { method, request }: Exchange,
+  client: KnownClient | undefined,
+  regroups: Iterable<string>,
+): Finding[] {
   const { presence } = bodiesOf(request.message);
   if (method !== 'NOTIFY' || !presence || !client?.presence.affiliation) return [];
-  const known = [...client.presence.affiliation, ...client.askedGroups];
+  const known = [...client.presence.affiliation, ...client.askedGroups, ...regroups];
   const unasked = activeIds(presence, 'affiliation').filter((group) => !includesIdentity(known, group));
   if (unasked.length === 0) return [];
   return [

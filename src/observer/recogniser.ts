@@ -71,7 +71,7 @@ export class Recogniser {
     const { exchange, message } = sighting;
     const { from, to, leg, final } = exchange;
     const { directory } = this.setting;
-    const remarks = unaskedAffiliations(exchange, directory.subscribers.get(to));
+    const remarks = unaskedAffiliations(exchange, directory.subscribers.get(to), this.byGroup.keys());
     if (remarks.length > 0) this.remarks.set(exchange, remarks);
     if (final?.message.isSuccess) directory.note(exchange);
     const fitting = OBSERVED_FLOWS.filter(
@@ -117,7 +117,9 @@ export class Recogniser {
       (flow) =>
         (flow.form === form && (flow.marks?.(message) ?? true)) || (flow.form === 'request' && message.status >= 300),
     );
-    const flow = fitting.find(({ isRefusal }) => Boolean(isRefusal) === message.status >= 300) ?? fitting[0];
+    // A reject is the server's decision. A call may also fail for its media, or because nobody answers.
+    const isReject = message.status === 403 || (message.status >= 300 && message.warningCodes.length > 0);
+    const flow = fitting.find(({ isRefusal }) => Boolean(isRefusal) === isReject) ?? fitting[0];
     if (flow) this.judge(procedure, flow, sighting, call);
     if (!call || exchange.leg?.setup !== exchange) return;
     if (message.status >= 300 && call.legBetween(exchange.from, exchange.to) === exchange.leg)
@@ -174,6 +176,11 @@ export class Recogniser {
     const onCall = recent.findLast(
       (each) => call && (each.call === call || each.merged === call) && (isOpen(each) || call.isLive),
     );
+    const isLogOff = (each: ObservedProcedure): boolean =>
+      each.flow.name === 'log-off request' && isOpen(each) && call?.parties.has(each.root.from) === true;
+    const logOff =
+      message.method === 'BYE' ? this.procedures.slice(-MOST_OPEN_PROCEDURES).findLast(isLogOff) : undefined;
+    if (logOff && !(onCall && isOpen(onCall))) return logOff;
     if (onCall || message.toTag !== undefined || message.method === 'CANCEL') return onCall;
     const open = recent.filter(isOpen);
     // A caller who is another client of the capture is not this request's.

@@ -11,8 +11,9 @@ import { documentCases } from './document-watch.js';
 import { FloorWatch } from './floor-watch.js';
 import { hopFindings } from './hop-check.js';
 import { endToEnd, linkHops, Nodes, originOf, type HopMessage, type NodeName } from './hops.js';
+import { floorWithoutCall, leftOverCase } from './left-overs.js';
 import type { ObservedCase, ObservedFinding, ObservedStep } from './observed-case.js';
-import { unshown, type ObservedProcedure, type Setting } from './procedure.js';
+import type { ObservedProcedure, Setting } from './procedure.js';
 import { Recogniser } from './recogniser.js';
 import { seatsOf } from './seating.js';
 
@@ -176,7 +177,7 @@ export function judgeStretch(setting: Setting, nodes: Nodes, { sip, datagrams, h
       ...finding,
     })),
   });
-  return [...cases, ...floors, ...leftOver]
+  return [...cases, ...floors, ...leftOver, ...floorWithoutCall(sip, datagrams)]
     .map(addressed)
     .concat(documentCases(lab, http))
     .sort((a, b) => (a.events[0]?.frame ?? 0) - (b.events[0]?.frame ?? 0));
@@ -189,30 +190,4 @@ function distinct(findings: readonly ObservedFinding[]): ObservedFinding[] {
   return [...new Map(findings.toReversed().map((finding) => [keyOf(finding), finding])).values()].sort(
     (a, b) => (a.frame ?? 0) - (b.frame ?? 0),
   );
-}
-
-/** SIP's own rules are all that there is to judge of these. */
-const isUpkeep = ({ method, toTag }: SipMessage): boolean =>
-  ['OPTIONS', 'NOTIFY'].includes(method) || (method === 'SUBSCRIBE' && toTag !== undefined);
-
-function leftOverCase(events: readonly TraceEvent[], findings: readonly ObservedFinding[]): ObservedCase {
-  const firsts = new Map(events.toReversed().map((event) => [event.message?.callId, event]));
-  const unjudged = [...firsts.values()].flatMap((event): Finding | [] => {
-    const { message } = event;
-    if (!message || isUpkeep(message)) return [];
-    const reason =
-      message.toTag !== undefined || !message.isRequest
-        ? 'it was already under way when the capture began'
-        : 'it is none of the procedures of the features';
-    return unshown(event, 'RFC 3261', message.summary, 'a procedure from its start', reason);
-  });
-  return {
-    title: 'Messages outside any procedure',
-    clause: 'RFC3261',
-    service: 'other',
-    binding: 'standard',
-    steps: [],
-    findings: [...findings, ...unjudged],
-    events,
-  };
 }

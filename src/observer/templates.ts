@@ -170,7 +170,10 @@ export class Templates {
     const least = Math.min(...this.of(flow).map(distance));
     const alike = this.of(flow).filter((each) => distance(each) === least);
     const firm = alike.filter(({ scenario }) => !scenario.tags.includes('@weak-basis'));
-    const template = typicalOf(firm.length > 0 ? firm : alike, this.of(flow));
+    // A request that only the change requests know belongs to the procedure that gives it a number.
+    const isNew = this.of(flow).every(({ scenario }) => scenario.binding === 'extension');
+    const numbered = firm.filter(({ request }) => isNew && /^\d/.test(request.label ?? ''));
+    const template = typicalOf([numbered, firm, alike].find(({ length }) => length > 0) ?? [], this.of(flow));
     if (!template) return undefined;
     if (isRefused) {
       const refusals = this.of(flow).filter(

@@ -5,6 +5,7 @@ import { userActionFor } from '../emulator/user-actions.js';
 import { Exchange, type Sighting } from '../flows/conversation.js';
 import type { Action, Value } from '../flows/flow.js';
 import { noteRequest, type Expectation } from '../judge/expectation.js';
+import { StoryCall } from '../judge/story.js';
 import type { Party } from '../network/trace.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { isUri } from '../protocol/sip/uri.js';
@@ -20,7 +21,7 @@ export class DeviceUser {
   /** The calls that it has taken, or that were to be answered without it. */
   readonly accepted = new Set<Exchange>();
   /** False if the server may queue its floor requests although the scenario has no queue. */
-  keepsToQueueing = true;
+  private keepsToQueueing = true;
   private readonly decided = new Set<Exchange>();
 
   constructor(
@@ -49,6 +50,16 @@ export class DeviceUser {
       mode: answering === 'accept' && picksUpByHand ? 'manual' : MODES[answering],
       alias: answerAlias,
     });
+  }
+
+  /** A real server rightly queues what the scenario has denied, if the client has asked it to. */
+  requireNoQueue(call: StoryCall | undefined): void {
+    const { request, final } = call?.legOf(this.party)?.setup ?? {};
+    const hasQueue = [request, final].every(
+      (each) => each && bodiesOf(each.message).sdp?.floor?.params.has('mc_queueing'),
+    );
+    if (hasQueue && !this.keepsToQueueing && !this.habits.queues)
+      throw new NoStimulus('the client has negotiated floor queueing, which this case has to do without');
   }
 
   async act(action: Action): Promise<void> {

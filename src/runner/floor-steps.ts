@@ -145,7 +145,9 @@ export async function expectFloorMessage(stage: Stage, type: FloorType, client: 
     return arrived.find((each) => each.type === type && each.event.frame >= busyFrame);
   };
   const limitMs = stage.lab.timeouts.responseMs + timerMs;
-  const found = (await stage.until(find, limitMs)) ?? reportNoFloorMessage(stage, view, type, limitMs);
+  const came = await stage.until(find, limitMs);
+  if (!came && type === 'Floor Deny') stage.userAt(client)?.requireNoQueue(story.current);
+  const found = came ?? reportNoFloorMessage(stage, view, type, limitMs);
   const { frame, timeMs } = found.event;
   stage.touch();
   stage.log.message({ flow: type, from: view.peer, to: client, frame, summary: type, elements: [] });

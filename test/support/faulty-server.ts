@@ -8,6 +8,7 @@ import { SocketTransport } from '../../dist/src/network/transport.js';
 import { ReferenceServer } from '../../dist/src/reference-server/server.js';
 import { runCases } from '../../dist/src/runner/run.js';
 import { loadSuite } from '../../dist/src/runner/suite.js';
+import { expectNoAcquittal } from './observing.js';
 
 const SETTINGS = {
   timeouts: { response: '1s', quiet: '100ms', t1: '100ms' },
@@ -107,7 +108,8 @@ export const grantAllRights = ({ cast }) => {
 };
 
 export async function expectFailure(_name, title, fault, finding) {
-  const { verdict, findings } = await runFaulty(title, fault);
+  const { verdict, findings, events } = await runFaulty(title, fault);
   expect(findings).toContainEqual(expect.objectContaining({ severity: 'failure', sender: 'server', ...finding }));
   expect(verdict).toBe('fail');
+  expectNoAcquittal(events, 'server');
 }

@@ -1,0 +1,35 @@
+// What `check` does, in this process.
+import { expect } from 'vitest';
+import { writePcapng } from '../../dist/src/capture/pcapng-writer.js';
+import { Dissector } from '../../dist/src/capture/reading/dissector.js';
+import { RecordReader } from '../../dist/src/capture/reading/records.js';
+import { verdictOf } from '../../dist/src/judge/verdict.js';
+import { defaultLab } from '../../dist/src/lab/lab.js';
+import { Observer } from '../../dist/src/observer/observer.js';
+import { loadSuite } from '../../dist/src/runner/suite.js';
+
+export const suite = loadSuite();
+
+export function observe(capture, lab = defaultLab()) {
+  const cases = [];
+  const observer = new Observer(lab, suite, (each) => cases.push({ ...each, verdict: verdictOf(each.findings) }));
+  const dissector = new Dissector(observer);
+  let endMs = 0;
+  for (const record of new RecordReader().push(capture)) {
+    endMs = Math.max(endMs, record.timeMs);
+    dissector.read(record);
+  }
+  dissector.end();
+  observer.end(endMs);
+  const findings = cases.flatMap((each) => each.findings);
+  return { cases, findings, counts: observer.counts, failures: findings.filter((each) => each.severity === 'failure') };
+}
+
+/** `check` may find less than a run, which knows what was asked for. It may not pass what the run has failed. */
+export function expectNoAcquittal(events, culprit) {
+  const { findings } = observe(writePcapng(events));
+  const doubts = findings.filter(
+    ({ severity, sender }) => severity === 'inconclusive' || (severity === 'failure' && sender.includes(culprit)),
+  );
+  expect(doubts, 'check passes the capture of a failed case').not.toEqual([]);
+}
