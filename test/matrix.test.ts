@@ -12,18 +12,18 @@ const ODD = '=cmd|<img src=x onerror=alert(1)>';
 const [runs, out] = [join(scratch(), 'the runs #1'), join(scratch(), 'matrix')];
 const CASES = [
   'ts24.379-17.4.2_an-ad-hoc-call-is-set-up-by-list_server',
-  'ts24.379-17.4.2_an-ad-hoc-call-with-too-many-participants-is-refused_server',
+  'ts24.379-11.1.1_a-private-call-with-manual-commencement_server',
   '10.19.3.1.z_two-ad-hoc-calls-are-merged_server',
 ];
 
-/** The second server takes more participants than its lab file says, and lacks the extension. */
+/** The second server takes fewer participants than its lab file says, and lacks the extension. */
 async function session(name, isSound) {
   const [address, door, tester] = [
     `udp://127.0.0.1:${await freePort()}`,
     `ws://127.0.0.1:${await freePort()}`,
     `http://127.0.0.1:${await freePort()}`,
   ];
-  await serve(labFile(address, { service: { ...QUICK.service, 'adhoc-participants': isSound ? 8 : 50 } }));
+  await serve(labFile(address, { service: { ...QUICK.service, 'adhoc-participants': isSound ? 8 : 1 } }));
   await startReferenceClient(await clientLab({ client: { 'upper-tester': tester } }, door));
   const about = { device: { name }, capabilities: isSound ? {} : { bindings: ['standard'] } };
   const relayed = { client: { device: { name: 'sip.js' } }, relay: { listen: [door], clients: { user1: tester } } };
@@ -59,7 +59,7 @@ describe.skipIf(lacks('chromium'))('in Chromium', () => {
       expect(await overview.locator('th').allInnerTexts()).toEqual(['Client', ODD, 'Sound', 'sip.js', 'the emulator']);
       expect(await overview.locator('.rate').allInnerTexts()).toEqual(['50%', '100%', '50%', '100%']);
       const row = (words) => tests.locator('tr', { hasText: words }).locator('td[class]');
-      expect(await row('too many participants').allInnerTexts()).toEqual(['not OK', 'OK', 'not OK', 'OK']);
+      expect(await row('set up by list').allInnerTexts()).toEqual(['not OK', 'OK', 'not OK', 'OK']);
       expect(await row('Two ad hoc calls are merged').allInnerTexts()).toEqual([
         'not applicable',
         'OK',
@@ -67,7 +67,7 @@ describe.skipIf(lacks('chromium'))('in Chromium', () => {
         'OK',
       ]);
       expect(await tests.locator('td.not-run').count()).toBeGreaterThan(0);
-      await row('too many participants').first().getByRole('link').click();
+      await row('set up by list').first().getByRole('link').click();
       expect(await page.locator(':target').innerText()).toMatch(/sip.js with =cmd[^]*fail: [^]*failure: /);
       const links = await page.locator(':target a').evaluateAll((all) => all.map(({ href }) => href));
       expect(links.map((href) => existsSync(fileURLToPath(href)))).toEqual([true, true, true]);
@@ -80,9 +80,7 @@ describe.skipIf(lacks('chromium'))('in Chromium', () => {
 
 test('the sheet says the same, and holds no formula', () => {
   const sheet = readFileSync(join(out, 'matrix.csv'), 'utf8');
-  expect(sheet).toMatch(
-    /^"sip.js","'=cmd[^\n]*too many participants[^\n]*"not OK","failure: [^\n]*relayed-false\/cases\//m,
-  );
+  expect(sheet).toMatch(/^"sip.js","'=cmd[^\n]*set up by list[^\n]*"not OK","failure: [^\n]*relayed-false\/cases\//m);
   expect(sheet).toMatch(/^"sip.js","Sound",,"Success rate","100%"/m);
 });
 

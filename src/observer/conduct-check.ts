@@ -1,11 +1,13 @@
 // What a procedure's entities did, against what its scenarios have them do: the outcome and the order.
-import type { Leg, Sighting } from '../flows/conversation.js';
+import type { Sighting } from '../flows/conversation.js';
 import { BASES, isDriven, roleOf, type Flow } from '../flows/flow.js';
 import type { Finding } from '../judge/results.js';
 import { RIGHTS } from '../lab/rights.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { listWords } from '../protocol/text.js';
+import { showDuration } from '../runner/messages.js';
 import { effectFindings, strayFindings } from './effect-check.js';
-import { unshown, type JudgedMessage, type ObservedProcedure, type Setting } from './procedure.js';
+import { unshown, type HangUps, type JudgedMessage, type ObservedProcedure, type Setting } from './procedure.js';
 import type { Script } from './templates.js';
 
 /** Its request, though received, was not taken for its media or its bodies. */
@@ -42,8 +44,11 @@ function outcomeFindings({ directory, templates }: Setting, procedure: ObservedP
   const { root, flow, findings, messages } = procedure;
   const { final } = root;
   if (!final) return [];
-  const rights = templates.rightsFor(flow, traitsOf(procedure));
-  const lacked = rights.find((right) => directory.profileOf(root.from)?.rights.has(right) === false);
+  const { lackedRight: lacked, refusal } =
+    templates
+      .refusalsOf(flow, traitsOf(procedure))
+      .find(({ lackedRight }) => lackedRight && directory.profileOf(root.from)?.rights.has(lackedRight) === false) ??
+    {};
   const about = { clause, sender: root.to, frame: final.event.frame, element: 'result' };
   if (!wasRefused(procedure))
     return lacked
@@ -59,9 +64,13 @@ function outcomeFindings({ directory, templates }: Setting, procedure: ObservedP
   const isFaulty = findings.some(({ severity, frame }) => severity === 'failure' && frame === root.request.event.frame);
   const isPassedOn = messages.some(
     ({ sighting }) =>
-      sighting.exchange !== root && sighting.message.status >= 300 && sighting.event.frame < final.event.frame,
+      sighting.exchange !== root &&
+      sighting.message.status >= 300 &&
+      sighting.message.status !== 487 &&
+      sighting.event.frame < final.event.frame,
   );
-  if (lacked || isFaulty || isPassedOn || final.message.status === 487 || roleOf(root.to) === 'client') return [];
+  const isForRight = lacked && (refusal ?? '').split(' ').every((word) => describeRefusal(final).includes(word));
+  if (isForRight || isFaulty || isPassedOn || final.message.status === 487 || roleOf(root.to) === 'client') return [];
   return [
     unshown(
       final.event,
@@ -151,22 +160,62 @@ function orderFindings({ messages }: ObservedProcedure, { template }: Script): F
   });
 }
 
-/** A step that a run proves by a companion scenario. The lab file's cast can stand in for the rights, and nothing for the rest. */
-function innerFindings({ directory }: Setting, { root }: ObservedProcedure, { template }: Script): Finding[] {
-  const step = template.inner.find(({ text }) => text.includes(', as shown by '));
-  if (!step || !root.final || directory.profileOf(root.from)) return [];
+/** What a run shows with another scenario. The lab file's cast can stand in for a right, and nothing for the rest. */
+function innerFindings({ directory }: Setting, procedure: ObservedProcedure, { template }: Script): Finding[] {
+  const { root, binding } = procedure;
+  const { scenario, inner } = template;
+  const isRight = (text: string): boolean => / checks (that client \d may|the right of)/.test(text);
+  const open = inner.filter(
+    ({ text }) => text.includes(', as shown by ') && !(isRight(text) && directory.profileOf(root.from)),
+  );
+  const [first] = open;
+  if (!first || !root.final || wasRefused(procedure) || (scenario.binding === 'extension' && binding === 'standard'))
+    return [];
+  const labels = [...new Set(open.map(({ label }) => label ?? ''))];
+  const steps = `step${labels.length > 1 ? 's' : ''} ${listWords(labels)}`;
+  const reason = 'a capture cannot show its rights, limits and timers';
   return [
     {
-      ...unshown(
-        root.final.event,
-        template.scenario.clause,
-        'rights',
-        "the server checks the user's",
-        'a capture cannot show them; give the user in a lab file',
-      ),
-      step: step.label,
+      ...unshown(root.final.event, scenario.clause, `${steps}, inside the server`, 'its checks', reason),
+      step: first.label,
     },
   ];
+}
+
+/** A private call waits for its callee, and for a provisioned time at most. */
+function ringingFindings({ lab }: Setting, { flow, root, values, call }: ObservedProcedure, clause: string): Finding[] {
+  const { request, final } = root;
+  if (flow.name !== 'private call request' || !isDriven(root.from) || !final || !call) return [];
+  const invitations = call.dialogs.map(({ setup }) => setup).filter(({ from }) => from === root.to);
+  const isAccepted = invitations.some(
+    (each) => each.final?.message.isSuccess && each.final.event.frame < final.event.frame,
+  );
+  if (final.message.isSuccess && values.commencement === 'manual' && invitations.length > 0 && !isAccepted)
+    return [
+      {
+        ...unshown(final.event, clause, 'order', 'an answer once the callee has accepted', 'one before'),
+        severity: 'failure',
+      },
+    ];
+  const waitedMs = final.event.timeMs - (invitations.at(-1)?.request ?? request).event.timeMs;
+  const actual = `still waiting after ${showDuration(Math.round(waitedMs))}; a capture cannot show the server's timer`;
+  return !final.message.isSuccess && waitedMs > 2 * lab.service.noAnswerMs
+    ? [unshown(final.event, clause, 'no-answer timer', 'the server gives up in time', actual)]
+    : [];
+}
+
+function rosterFindings({ flow, root: { final } }: ObservedProcedure, clause: string): Finding[] {
+  return flow.name === 'participant information request' && final?.message.isSuccess
+    ? [
+        unshown(
+          final.event,
+          clause,
+          'participants',
+          'those on the call',
+          'a capture need not have all of them, so the lists are not judged',
+        ),
+      ]
+    : [];
 }
 
 export function conductFindings(
@@ -174,7 +223,7 @@ export function conductFindings(
   procedure: ObservedProcedure,
   script: Script | undefined,
   clause: string,
-  hangUps: ReadonlyMap<Leg, number>,
+  hangUps: HangUps,
 ): Finding[] {
   const { root, flow } = procedure;
   const uncaused = isDriven(root.from)
@@ -192,6 +241,8 @@ export function conductFindings(
     ...uncaused,
     ...outcomeFindings(setting, procedure, clause),
     ...calleeFindings(procedure, clause),
+    ...ringingFindings(setting, procedure, clause),
+    ...rosterFindings(procedure, clause),
     ...scripted.flat(),
   ];
 }

@@ -1,5 +1,4 @@
 // What a server did because of a request: for everyone whom it is about, and for nobody else.
-import type { Leg } from '../flows/conversation.js';
 import { BASES } from '../flows/flow.js';
 import type { Finding } from '../judge/results.js';
 import type { Party } from '../network/trace.js';
@@ -8,19 +7,15 @@ import { listWords } from '../protocol/text.js';
 import { showDuration } from '../runner/messages.js';
 import { audienceOf } from './audience.js';
 import type { ObservedFinding } from './observed-case.js';
-import { unshown, type ObservedProcedure, type Setting } from './procedure.js';
+import { unshown, type HangUps, type ObservedProcedure, type Setting } from './procedure.js';
 import type { Script } from './templates.js';
 
 /** Whether the capture would have shown an effect by now: the call has gone on and ended, or the time is up. */
-function isOverdue(
-  { lab, endMs, hasHoles }: Setting,
-  { root, call }: ObservedProcedure,
-  hangUps: ReadonlyMap<Leg, number>,
-): boolean {
+function isOverdue({ lab, endMs, hasHoles }: Setting, { root, call }: ObservedProcedure, hangUps: HangUps): boolean {
   if (hasHoles) return false;
   const sinceMs = (root.final ?? root.request).event.timeMs;
   const leg = call?.legOf(root.from);
-  const endedMs = leg && root.method !== 'BYE' ? hangUps.get(leg) : undefined;
+  const endedMs = leg && root.method !== 'BYE' ? hangUps.get(leg)?.timeMs : undefined;
   return endedMs === undefined ? endMs - sinceMs >= lab.timeouts.responseMs : endedMs - sinceMs >= lab.timeouts.quietMs;
 }
 
@@ -28,7 +23,7 @@ export function effectFindings(
   setting: Setting,
   procedure: ObservedProcedure,
   { template, required }: Script,
-  hangUps: ReadonlyMap<Leg, number>,
+  hangUps: HangUps,
 ): ObservedFinding[] {
   const { root, messages, binding } = procedure;
   const { clause, tags } = template.scenario;
@@ -51,7 +46,9 @@ export function effectFindings(
       [procedure.merged, procedure.call].some((call) =>
         call?.dialogs.some(
           (leg) =>
-            [leg.setup.from, leg.setup.to].includes(party) && (hangUps.get(leg) ?? 0) >= root.request.event.timeMs,
+            [leg.setup.from, leg.setup.to].includes(party) &&
+            hangUps.get(leg)?.from === party &&
+            (hangUps.get(leg)?.timeMs ?? 0) >= root.request.event.timeMs,
         ),
       );
     const missing = parties.filter((party) => !reached.includes(party) && !hasLeft(party));

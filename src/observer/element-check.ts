@@ -14,6 +14,8 @@ import { ObservedCall, type ObservedProcedure, type Setting } from './procedure.
 
 type Context = Pick<ObservedProcedure, 'root' | 'flow' | 'binding'> & { readonly call?: ObservedCall };
 
+const INDICATORS = ['broadcast', 'emergency', 'imminent peril'];
+
 /** To the judge, anyone who has a public identity is a user. */
 function anyoneIn({ lab, directory }: Setting, exchange: Exchange): Cast {
   const subscriber = directory.subscribers.get(exchange.leg?.setup.from ?? exchange.from);
@@ -49,6 +51,13 @@ function expectedOf(
   const isRequest = exchange === root && message.isRequest;
   const fact = isRequest || !call?.isFromStart ? undefined : call.facts.get(meaning);
   const isRequired = fact !== undefined && templates.repeatedIn(asked, flow).includes(meaning);
+  // Other calls, and one on an alert's group, may get their indicators from the group's configuration.
+  const isUnasked =
+    !isRequest &&
+    INDICATORS.includes(meaning) &&
+    call?.isFromStart === true &&
+    call.kind === 'ad hoc group call' &&
+    !call.facts.has('group');
   switch (flow.elements[meaning]?.usual) {
     case 'the client':
       return known(client, ({ id }) => id);
@@ -62,7 +71,7 @@ function expectedOf(
     case 'the group':
       return isRequest || call?.group === undefined ? {} : { oneOf: [call.group] };
     case 'as requested':
-      return fact === undefined ? {} : { oneOf: [fact], isRequired };
+      return fact === undefined ? (isUnasked ? { oneOf: [] } : {}) : { oneOf: [fact], isRequired };
     default:
       return { isRequired };
   }

@@ -7,6 +7,7 @@ import type { Party, TraceEvent } from '../network/trace.js';
 import { readFloor, type FloorType } from '../protocol/media/floor.js';
 import { identityKey } from '../protocol/sip/uri.js';
 import { listWords } from '../protocol/text.js';
+import { doubtAbout } from './floor-rulings.js';
 import { ObservedCall, type Setting } from './procedure.js';
 
 /** One client's part in a call. */
@@ -59,6 +60,7 @@ export class FloorWatch {
       if (answers) this.expect(turn, turn.seat, answers);
       if (answers && turn.wantsAck) this.expect(turn, turn.seat, ['Floor Ack']);
       if (turn.type === 'Floor Granted' && turn.event.to === turn.seat.client) this.judgeGrant(turn);
+      else if (turn.event.to === turn.seat.client) this.judgeRuling(turn);
     }
     this.judgeSpeech();
     return [...syntaxFindings(this.turns.map(({ event }) => event)), ...this.findings];
@@ -156,6 +158,22 @@ export class FloorWatch {
     }
   }
 
+  private judgeRuling(turn: Turn): void {
+    const { seat, event, type } = turn;
+    const others = this.seats.filter((each) => each !== seat && each.untilMs > event.timeMs);
+    const talker = others.find((each) => this.holdsFloor(each, event.timeMs));
+    const [own, talkers] = [seat, talker].map(
+      (each) => each && this.setting.directory.profileOf(each.client)?.floorPriority,
+    );
+    const doubt = doubtAbout(turn, {
+      isTaken: talker !== undefined,
+      isAlone: others.length === 0,
+      isBroadcast: this.call.facts.has('broadcast'),
+      outranksTalker: (own ?? 0) > (talkers ?? Infinity),
+    });
+    if (doubt) this.report(event, seat.server, `${type} to ${seat.client}`, 'a reason for it', doubt, 'inconclusive');
+  }
+
   /** Speech is followed by its payload, so a server that transcodes shows nothing here. */
   private judgeSpeech(): void {
     const speechOf = (seat: Seat, end: 'from' | 'to'): TraceEvent[] =>
@@ -186,6 +204,22 @@ export class FloorWatch {
             `speech of ${seat.client} at ${other.client}`,
             'none, as it does not have the floor',
             'RTP that carries it',
+          );
+        const late = spoken.filter(
+          (event) => event.timeMs > other.untilMs && heard.get(other)?.has(speechKeyOf(event)),
+        );
+        const [lastLate, hasRejoined] = [
+          late.at(-1),
+          this.seats.some((each) => each.client === other.client && each.fromMs > other.fromMs),
+        ];
+        if (lastLate && late.length > 2 && !hasRejoined)
+          this.report(
+            heard.get(other)?.get(speechKeyOf(lastLate)) ?? lastLate,
+            other.server,
+            `speech of ${seat.client} at ${other.client}`,
+            'none, as it has left the call',
+            'RTP that carries it',
+            lastLate.timeMs > other.untilMs + GRACE_MS ? 'failure' : 'inconclusive',
           );
         const due = allowed.filter(({ timeMs }) => timeMs > other.fromMs && timeMs + GRACE_MS < other.untilMs);
         if (due.length > 2 && !due.some((event) => heard.get(other)?.has(speechKeyOf(event))))

@@ -10,7 +10,7 @@ import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { activeIds, PRESENCE_TOPICS, type PresenceTopic } from '../protocol/bodies/presence.js';
 import { excerpt } from '../protocol/defect.js';
 import { includesIdentity } from '../protocol/identity-set.js';
-import type { KnownClient } from './directory.js';
+import type { Setting } from './procedure.js';
 
 export const OBSERVED_FLOWS: readonly Flow[] = [
   ...FLOWS,
@@ -61,25 +61,34 @@ export function unmarkedPublication({ method, request }: Exchange): { flow: Flow
 }
 
 /** A server may affiliate a user by itself, so a group that was not asked for is only worth a look. */
-export function unaskedAffiliations(
-  { method, request }: Exchange,
-  client: KnownClient | undefined,
+export function affiliationFindings(
+  { directory, lab }: Setting,
+  { method, request, to }: Exchange,
   regroups: Iterable<string>,
 ): Finding[] {
-  const { presence } = bodiesOf(request.message);
-  if (method !== 'NOTIFY' || !presence || !client?.presence.affiliation) return [];
+  const [client, user] = [directory.subscribers.get(to), directory.profileOf(to)];
+  const presence = method === 'NOTIFY' ? bodiesOf(request.message).presence : undefined;
+  if (!presence || !client?.presence.affiliation) return [];
   const known = [...client.presence.affiliation, ...client.askedGroups, ...regroups];
-  const unasked = activeIds(presence, 'affiliation').filter((group) => !includesIdentity(known, group));
-  if (unasked.length === 0) return [];
+  const shown = activeIds(presence, 'affiliation');
+  const isBarred = (group: string): boolean =>
+    user !== undefined &&
+    includesIdentity([...client.askedGroups], group) &&
+    lab.cast.groupWithId(group)?.members.includes(user) === false;
+  const about = {
+    clause: 'TS 24.379 9.2.2',
+    element: 'affiliation',
+    sender: request.event.from,
+    frame: request.event.frame,
+  };
+  const finding = (severity: Finding['severity'], expected: string, groups: readonly string[]): Finding[] =>
+    groups.length > 0 ? [{ ...about, severity, expected, actual: `also ${excerpt(groups.join(', '))}` }] : [];
   return [
-    {
-      severity: 'warning',
-      clause: 'TS 24.379 9.2.2.2.5',
-      element: 'affiliation',
-      expected: 'the groups that the user has asked for, and implicit affiliations',
-      actual: `also ${excerpt(unasked.join(', '))}`,
-      sender: request.event.from,
-      frame: request.event.frame,
-    },
+    ...finding('failure', 'only groups that the lab file makes the user a member of', shown.filter(isBarred)),
+    ...finding(
+      'warning',
+      'the groups that the user has asked for, and implicit affiliations',
+      shown.filter((group) => !includesIdentity(known, group)),
+    ),
   ];
 }

@@ -45,6 +45,9 @@ export interface ObservedProcedure {
   readonly findings: Finding[];
 }
 
+/** The first BYE or CANCEL of each leg. */
+export type HangUps = ReadonlyMap<Leg, TraceEvent>;
+
 /** What every part of the judging needs. */
 export interface Setting {
   readonly lab: Lab;

@@ -11,7 +11,7 @@ import { SipMessage } from '../protocol/sip/message.js';
 import { identityKey, sameIdentity } from '../protocol/sip/uri.js';
 import { clientsMeant } from './audience.js';
 import { checkElements, valuesIn } from './element-check.js';
-import { OBSERVED_FLOWS, unaskedAffiliations, unmarkedPublication } from './presence-watch.js';
+import { affiliationFindings, OBSERVED_FLOWS, unmarkedPublication } from './presence-watch.js';
 import { clientsOn, ObservedCall, type ObservedProcedure, type Setting } from './procedure.js';
 
 /** A server acts on a request within this time of answering it, if at all. */
@@ -71,7 +71,7 @@ export class Recogniser {
     const { exchange, message } = sighting;
     const { from, to, leg, final } = exchange;
     const { directory } = this.setting;
-    const remarks = unaskedAffiliations(exchange, directory.subscribers.get(to), this.byGroup.keys());
+    const remarks = affiliationFindings(this.setting, exchange, this.byGroup.keys());
     if (remarks.length > 0) this.remarks.set(exchange, remarks);
     if (final?.message.isSuccess) directory.note(exchange);
     const fitting = OBSERVED_FLOWS.filter(
@@ -128,7 +128,8 @@ export class Recogniser {
   }
 
   private judge(procedure: ObservedProcedure, flow: Flow, sighting: Sighting, call: ObservedCall | undefined): void {
-    const { result, findings } = checkElements(this.setting, { ...procedure, call }, flow, sighting);
+    const binding = isExtension(sighting.message) ? 'extension' : procedure.binding;
+    const { result, findings } = checkElements(this.setting, { ...procedure, call, binding }, flow, sighting);
     procedure.messages.push({ sighting, flow, result });
     procedure.findings.push(...findings);
   }

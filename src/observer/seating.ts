@@ -5,12 +5,12 @@ import { roleOf } from '../flows/flow.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { formatHostPort } from '../protocol/sip/uri.js';
 import type { Seat } from './floor-watch.js';
-import { ObservedCall } from './procedure.js';
+import { ObservedCall, type HangUps } from './procedure.js';
 
 export function seatsOf(
   calls: readonly ObservedCall[],
   datagrams: readonly WireMessage[],
-  hangUps: ReadonlyMap<Leg, number>,
+  hangUps: HangUps,
 ): Map<ObservedCall, Seat[]> {
   const byAddress = new Map<string, { seat: Seat; sinceMs: number; protocol: 'floor' | 'rtp' }[]>();
   const seatOf = (call: ObservedCall, leg: Leg): Seat | [] => {
@@ -25,7 +25,7 @@ export function seatsOf(
       hasFloorControl: own?.floor !== undefined && peers?.floor !== undefined,
       isGrantedInAnswer: isCaller && peers?.floor?.params.has('mc_granted') === true,
       fromMs: (ack ?? final).event.timeMs,
-      untilMs: hangUps.get(leg) ?? Infinity,
+      untilMs: hangUps.get(leg)?.timeMs ?? Infinity,
       events: [],
     };
     for (const [protocol, stream] of [

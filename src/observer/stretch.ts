@@ -1,6 +1,6 @@
 // Judges one stretch of a capture, within which every call begins and ends if it can.
 import type { WireMessage } from '../capture/reading/dissector.js';
-import { Conversation, type Leg } from '../flows/conversation.js';
+import { Conversation } from '../flows/conversation.js';
 import { isDriven, type Flow } from '../flows/flow.js';
 import type { Finding } from '../judge/results.js';
 import type { Party, TraceEvent } from '../network/trace.js';
@@ -13,7 +13,7 @@ import { hopFindings } from './hop-check.js';
 import { endToEnd, linkHops, Nodes, originOf, type HopMessage, type NodeName } from './hops.js';
 import { floorWithoutCall, leftOverCase } from './left-overs.js';
 import type { ObservedCase, ObservedFinding, ObservedStep } from './observed-case.js';
-import type { ObservedProcedure, Setting } from './procedure.js';
+import type { HangUps, ObservedProcedure, Setting } from './procedure.js';
 import { Recogniser } from './recogniser.js';
 import { seatsOf } from './seating.js';
 
@@ -44,11 +44,7 @@ function mcpttOnly(hops: readonly HopMessage[], directory: Directory): HopMessag
 
 const capitalised = (text: string): string => text.replace(/^./, (first) => first.toUpperCase());
 
-function procedureCase(
-  setting: Setting,
-  procedure: ObservedProcedure,
-  hangUps: ReadonlyMap<Leg, number>,
-): Omit<ObservedCase, 'events'> {
+function procedureCase(setting: Setting, procedure: ObservedProcedure, hangUps: HangUps): Omit<ObservedCase, 'events'> {
   const { flow, messages, binding, root } = procedure;
   const script = isDriven(root.from)
     ? setting.templates.scriptFor(flow, traitsOf(procedure), wasRefused(procedure))
@@ -105,7 +101,7 @@ export function judgeStretch(setting: Setting, nodes: Nodes, { sip, datagrams, h
     conversation.exchanges
       .toReversed()
       .flatMap(({ leg, method, request }) =>
-        leg && (method === 'BYE' || method === 'CANCEL') ? [[leg, request.event.timeMs] as const] : [],
+        leg && (method === 'BYE' || method === 'CANCEL') ? [[leg, request.event] as const] : [],
       ),
   );
 

@@ -33,6 +33,8 @@ export interface Template {
   readonly inner: CaseStep[];
   readonly lackedRight?: Right;
   isRefused: boolean;
+  /** Such as `403 with warning 190`, if the standard gives one. */
+  refusal?: string;
 }
 
 export const TELLING_ELEMENTS = ['temporary group', 'users', 'groups', 'participants', 'criteria', 'added', 'removed'];
@@ -99,7 +101,8 @@ function templatesIn(scenario: TestCase): Template[] {
         given.has('refusal') ||
         given.has('usual refusal') ||
         given.get('result') === 'failure';
-      if (own.isToRequester && flow.answers?.includes(template.request.flow.name) && refuses) template.isRefused = true;
+      if (own.isToRequester && flow.answers?.includes(template.request.flow.name) && refuses)
+        Object.assign(template, { isRefused: true, refusal: given.get('refusal') });
     }
   }
   return templates;
@@ -144,11 +147,11 @@ export class Templates {
     );
   }
 
-  /** The rights for lack of which a scenario has such a request refused. */
-  rightsFor(flow: Flow, traits: ReadonlySet<string>): Right[] {
+  /** Those in which such a request is refused for lack of a right. */
+  refusalsOf(flow: Flow, traits: ReadonlySet<string>): Template[] {
     const isAlike = (template: Template): boolean =>
       RIGHT_ELEMENTS.every((each) => template.traits.has(each) === traits.has(each));
-    return this.of(flow).flatMap((template) => (template.isRefused && isAlike(template) && template.lackedRight) || []);
+    return this.of(flow).filter((template) => template.isRefused && isAlike(template) && template.lackedRight);
   }
 
   /** A scenario of the standard binding in which a server sends this, from the clause that has most of them. */

@@ -111,5 +111,5 @@ export async function expectFailure(_name, title, fault, finding) {
   const { verdict, findings, events } = await runFaulty(title, fault);
   expect(findings).toContainEqual(expect.objectContaining({ severity: 'failure', sender: 'server', ...finding }));
   expect(verdict).toBe('fail');
-  expectNoAcquittal(events, 'server');
+  expectNoAcquittal(events, 'server', defaultLab({ ...SETTINGS, ...fault.settings }));
 }

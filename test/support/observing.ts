@@ -26,8 +26,8 @@ export function observe(capture, lab = defaultLab()) {
 }
 
 /** `check` may find less than a run, which knows what was asked for. It may not pass what the run has failed. */
-export function expectNoAcquittal(events, culprit) {
-  const { findings } = observe(writePcapng(events));
+export function expectNoAcquittal(events, culprit, lab) {
+  const { findings } = observe(writePcapng(events), lab);
   const doubts = findings.filter(
     ({ severity, sender }) => severity === 'inconclusive' || (severity === 'failure' && sender.includes(culprit)),
   );
