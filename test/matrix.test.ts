@@ -17,7 +17,7 @@ const CASES = [
 ];
 
 /** The second server takes fewer participants than its lab file says, and lacks the extension. */
-async function session(name, isSound) {
+async function pairUp(name, isSound) {
   const [address, door, tester] = [
     `udp://127.0.0.1:${await freePort()}`,
     `ws://127.0.0.1:${await freePort()}`,
@@ -47,7 +47,7 @@ async function session(name, isSound) {
 }
 
 beforeAll(async () => {
-  await Promise.all([session('Sound', true), session(ODD, false)]);
+  await Promise.all([pairUp('Sound', true), pairUp(ODD, false)]);
   expect((await cli(['matrix', runs, '--out', out])).code).toBe(0);
 });
 
