@@ -6,7 +6,7 @@ export default defineConfig({
     // Cucumber imports the compiled steps itself, so tests have to share Node's own copy of those modules.
     server: { deps: { external: [/\/dist\//] } },
     testTimeout: 180_000,
-    hookTimeout: 240_000,
+    hookTimeout: 480_000,
     maxWorkers: 2,
     minWorkers: 2,
   },

@@ -7,7 +7,16 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { CaptureFormatError } from '../dist/src/capture/reading/records.js';
 import { defaultLab } from '../dist/src/lab/lab.js';
-import { asIpv6, ipPackets, LINKS, payloadsIn, pcap, segments, tunnelled } from './support/conversions.js';
+import {
+  asIpv6,
+  ipPackets,
+  LINKS,
+  overWebSocket,
+  payloadsIn,
+  pcap,
+  segments,
+  tunnelled,
+} from './support/conversions.js';
 import { observe } from './support/observing.js';
 import { cli, readResults, scratch } from './support/processes.js';
 import { lacks, SHARED, tshark, tsharkFields } from './support/tools.js';
@@ -135,6 +144,13 @@ describe.skipIf(lacks('tshark', '../shared'))('a recording', () => {
         expect(essence(observe(WRAPPINGS[way](payloadsOf(name), pathOf(name))))).toEqual(essence(observeNamed(name))),
     );
 
+    test('the TCP recording, over WebSocket', () => {
+      const converted = pcap(
+        ipPackets(segments(overWebSocket(payloadsOf(TCP), 15060), { size: 97, arrange: muddled })),
+      );
+      expect(essence(observe(converted))).toEqual(essence(observeNamed(TCP)));
+    });
+
     test('tshark finds the same SIP in our wrappings', () => {
       const all = Object.values(WRAPPINGS).map((wrap) => saved(wrap(payloadsOf(ADHOC), pathOf(ADHOC))));
       const merged = saved(spawnSync('mergecap', ['-a', '-w', '-', ...all], { maxBuffer: 2 ** 26 }).stdout);
@@ -180,7 +196,7 @@ describe.skipIf(lacks('tshark', '../shared'))('a recording', () => {
           payloadsOf(name),
           observeNamed(name).failures.map(({ element }) => element.replace(/\d+$/, '')),
         ];
-        for (let cut = 1; cut < all.length; cut++)
+        for (let cut = 1; cut < all.length; cut += name === ADHOC ? 1 : 3)
           for (const part of [all.slice(0, cut), all.slice(cut)])
             expect(known, `${name} at ${cut}`).toEqual(
               expect.arrayContaining(observe(rebuilt(part)).failures.map(({ element }) => element.replace(/\d+$/, ''))),

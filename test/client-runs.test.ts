@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { certificate, clientLab, startReferenceClient, webSettings } from './support/labs.js';
+import { accusationsIn } from './support/observing.js';
 import { cli, eventually, freePort, readResults, run, scratch, start, troubles } from './support/processes.js';
 import { lacks, ROOT, tshark } from './support/tools.js';
 
@@ -16,10 +17,11 @@ describe.concurrent('the reference client', () => {
     async (binding) => {
       const lab = await clientLab(await webSettings());
       const client = await startReferenceClient(lab);
-      const { code, stderr, results } = await run('--lab', lab, '--tags', `@${binding}`, '--shuffle', binding);
+      const { code, stderr, results, out } = await run('--lab', lab, '--tags', `@${binding}`, '--shuffle', binding);
       expect([stderr, troubles(results), code]).toEqual(['', [], 0]);
       expect(new Set(results.cases.map(({ role }) => role))).toContain('client 3');
       expect(results.cases.length).toBeGreaterThan(150);
+      expect(accusationsIn(out, results)).toEqual([]);
       expect(await client.stop()).toMatchObject({ code: 0, stderr: '' });
     },
     400_000,

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { observe } from './support/observing.js';
+import { accusationsIn, observe } from './support/observing.js';
 import { cli, readResults, run, scratch, troubles } from './support/processes.js';
 import { lacks, ROOT, SHARED, tshark, tsharkFields } from './support/tools.js';
 
@@ -43,15 +43,13 @@ test("`check` on each case's capture finds its flows, and no fault of the server
   const unrecognisable = /a-request-without-criteria|a-criteria-request-without-its|profile-has-changed/;
   const kindOf = (flow) => flow?.replace(/reject$/, 'response');
   const disagreements = results.cases.flatMap(({ id, capture }) => {
-    const { cases, failures } = observe(readFileSync(join(out, capture)));
+    const { cases } = observe(readFileSync(join(out, capture)));
     const { steps } = JSON.parse(readFileSync(join(out, 'cases', `${id}.json`), 'utf8'));
-    const isFaulty = steps.some(({ text }) => text.includes(' a faulty '));
     const found = cases.flatMap((each) => each.steps.map(({ message }) => kindOf(message?.flow)));
     const unfound = steps.flatMap(({ messages }) => messages).filter(({ flow }) => !found.includes(kindOf(flow)));
-    const accusations = failures.filter(({ sender }) => !(isFaulty && sender.startsWith('client')));
-    return [...(unrecognisable.test(id) ? [] : unfound), ...accusations].map((each) => ({ id, ...each }));
+    return unrecognisable.test(id) ? [] : unfound.map(({ flow }) => ({ id, flow }));
   });
-  expect(disagreements).toEqual([]);
+  expect([disagreements, accusationsIn(out, results)]).toEqual([[], []]);
 });
 
 describe('coverage', () => {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { startKamailio } from './support/kamailio.js';
 import { certificate, webSettings } from './support/labs.js';
+import { accusationsIn } from './support/observing.js';
 import { freePort, labFile, run, serve, start, troubles } from './support/processes.js';
 import { lacks, tshark } from './support/tools.js';
 
@@ -20,7 +21,7 @@ async function passes(lab, ...args) {
   );
 }
 
-describe.concurrent.each(['udp', 'tcp'])('over %s', (transport) => {
+describe.concurrent.each(['udp', 'tcp'])('over %s', { timeout: 480_000 }, (transport) => {
   test('every case passes directly', async () => {
     const partner = { address: `${transport}://127.0.0.1:${await freePort()}` };
     const lab = labFile(`${transport}://127.0.0.1:${await freePort()}`, {
@@ -117,8 +118,8 @@ test('the reference server passes every case as the partner', async () => {
     ...(await webSettings()),
   });
   const server = await serve(lab);
-  const { code, results } = await run('--lab', lab, '--shuffle', 'partner');
-  expect([troubles(results), code]).toEqual([[], 0]);
+  const { code, results, out } = await run('--lab', lab, '--shuffle', 'partner');
+  expect([troubles(results), code, accusationsIn(out, results)]).toEqual([[], 0, []]);
   expect(
     results.cases.filter(({ id, role }) => id.endsWith('_partner-server') && role === 'partner server').length,
   ).toBeGreaterThan(20);

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { clientLab, startReferenceClient, webSettings } from './support/labs.js';
-import { observe } from './support/observing.js';
+import { accusationsIn, observe } from './support/observing.js';
 import {
   eventually,
   freePort,
@@ -45,13 +45,13 @@ describe.concurrent('two real clients and a real server', () => {
   test('play scenarios together, with the emulator in the other roles', async () => {
     const { lab } = await plugfest('udp', { partner: { address: `udp://127.0.0.1:${await freePort()}` } });
     const clauses = ['10.19.3.1.z', '10.7.x.2.2', '10.6.2.9.3.2', 'TS24.380-6.3.4'];
-    const { results, stderr } = await run('--lab', lab, ...clauses.flatMap((each) => ['--clause', each]));
+    const { results, stderr, out } = await run('--lab', lab, ...clauses.flatMap((each) => ['--clause', each]));
     const queued = { severity: 'inconclusive', actual: expect.stringContaining('negotiated floor queueing') };
     expect(troubles(results)).toMatchObject([{ id: expect.stringContaining('denied-to-another'), findings: [queued] }]);
     expect(results.cases.map(({ id }) => id)).toContain(
       '10.19.3.1.z_two-ad-hoc-calls-are-merged_server-and-client-1-and-client-2',
     );
-    expect([results.summary.pass > 15, stderr]).toEqual([true, '']);
+    expect([results.summary.pass > 15, stderr, accusationsIn(out, results)]).toEqual([true, '', []]);
   });
 
   test.skipIf(lacks('tshark')).each(['udp', 'tcp'])(

@@ -186,7 +186,7 @@ function innerFindings({ directory }: Setting, procedure: ObservedProcedure, { t
 function ringingFindings({ lab }: Setting, { flow, root, values, call }: ObservedProcedure, clause: string): Finding[] {
   const { request, final } = root;
   if (flow.name !== 'private call request' || !isDriven(root.from) || !final || !call) return [];
-  const invitations = call.dialogs.map(({ setup }) => setup).filter(({ from }) => from === root.to);
+  const invitations = call.dialogs.map(({ setup }) => setup).filter(({ to }) => roleOf(to) === 'client');
   const isAccepted = invitations.some(
     (each) => each.final?.message.isSuccess && each.final.event.frame < final.event.frame,
   );

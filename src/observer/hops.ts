@@ -36,7 +36,7 @@ export class Nodes {
   senderOf({ source, transport }: WireMessage, { topVia }: SipMessage): NodeName {
     const socket = formatHostPort(source);
     const name =
-      topVia?.host === source.host && transport !== 'ws'
+      topVia?.host === source.host && (transport !== 'ws' || topVia.port !== undefined)
         ? formatHostPort({ host: source.host, port: topVia.port ?? SIP_PORT })
         : this.at(source);
     if (name !== socket) this.bySocket.set(socket, name);

@@ -124,3 +124,35 @@ export function pcap(packets, [linkType, wrap] = LINKS.Ethernet) {
   });
   return join('a1b2c3d400020004', '00'.repeat(8), '00040000', u32(linkType), ...records);
 }
+
+/** Each SIP message of a connection in two frames with a ping between them, masked on the way to `serverPort`. */
+export function overWebSocket(payloads, serverPort) {
+  const opened = new Set();
+  return payloads.flatMap((each) => {
+    if (each.transport !== 'tcp') return each;
+    const isUp = each.ports[1] === serverPort;
+    const mask = Buffer.from(isUp ? [1, 2, 3, 4] : []);
+    const frame = (first, data) => {
+      const flag = isUp ? 0x80 : 0;
+      const length =
+        data.length < 126 ? Buffer.from([flag | data.length]) : join(Buffer.from([flag | 126]), u16(data.length));
+      return join(
+        first,
+        length,
+        mask,
+        data.map((byte, index) => byte ^ (mask[index % 4] ?? 0)),
+      );
+    };
+    const upgrade = 'Upgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Protocol: sip\r\n\r\n';
+    const handshake = Buffer.from(`${isUp ? 'GET / HTTP/1.1' : 'HTTP/1.1 101 Switching Protocols'}\r\n${upgrade}`);
+    const key = `${each.hosts} ${each.ports}`;
+    const bytes = join(
+      frame('01', each.bytes.subarray(0, 50)),
+      frame('89', join()),
+      frame('80', each.bytes.subarray(50)),
+    );
+    const writes = opened.has(key) ? [bytes] : [handshake, bytes];
+    opened.add(key);
+    return writes.map((write) => ({ ...each, bytes: write }));
+  });
+}

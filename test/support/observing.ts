@@ -1,4 +1,6 @@
 // What `check` does, in this process.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'vitest';
 import { writePcapng } from '../../dist/src/capture/pcapng-writer.js';
 import { Dissector } from '../../dist/src/capture/reading/dissector.js';
@@ -32,4 +34,13 @@ export function expectNoAcquittal(events, culprit, lab) {
     ({ severity, sender }) => severity === 'inconclusive' || (severity === 'failure' && sender.includes(culprit)),
   );
   expect(doubts, 'check passes the capture of a failed case').not.toEqual([]);
+}
+
+/** The failures that `check` finds in the captures of a stored run, but for the requests that are faulty on purpose. */
+export function accusationsIn(folder, { cases }) {
+  return cases.flatMap(({ id, capture }) => {
+    const isFaulty = readFileSync(join(folder, 'cases', `${id}.json`), 'utf8').includes(' a faulty ');
+    const { failures } = observe(readFileSync(join(folder, capture)));
+    return failures.filter(({ sender }) => !(isFaulty && sender.startsWith('client'))).map((each) => ({ id, ...each }));
+  });
 }
