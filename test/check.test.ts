@@ -54,7 +54,7 @@ const FAILURES = {
   'mcop-scripted-quoted-boundary': [[7, MCOP, 'result']],
   [PROXIED]: [
     [5, MCOP, 'mcptt-client-id'], [15, MCOP, 'p-id'], [20, '127.0.0.11:15100', 'mcptt-client-id'], [26, '127.0.0.11:15100', 'p-id'],
-    [32, '127.0.0.11:15100', 'alert-ind'], [32, '127.0.0.11:15100', 'mcptt-client-id'], [39, VC, 'session-type'], [39, VC, 'Accept-Contact'],
+    [32, '127.0.0.11:15100', 'mcptt-client-id'], [39, VC, 'session-type'], [39, VC, 'Accept-Contact'],
     [54, VC, 'Message Sequence Number of Floor Idle'],
   ],
 };
@@ -103,6 +103,7 @@ describe.skipIf(lacks('tshark', '../shared'))('a recording', () => {
       .filter((name) => name.endsWith('.svg'))
       .map((name) => readFileSync(join(folder, name), 'utf8'));
     expect([ladders.length, ladders.filter((each) => each.includes('>missing<')).length]).toEqual([cases.length, 1]);
+    expect(ladders.join()).not.toContain('emulated');
     expect(readFileSync(join(out, 'statement.html'), 'utf8')).toContain('The traffic was cut into');
     expect((await cli(['report', out, '--verify'])).code).toBe(0);
   });

@@ -9,6 +9,7 @@ import { loadLab } from '../dist/src/lab/lab-file.js';
 import { openTarget } from '../dist/src/runner/run.js';
 import { drop, edit, mended, without } from './support/faulty-server.js';
 import { clientLab, play, startReferenceClient } from './support/labs.js';
+import { expectNoAcquittal } from './support/observing.js';
 import { freePort } from './support/processes.js';
 
 let fault = {};
@@ -103,9 +104,11 @@ test.each([
   ['a release that asks for no acknowledgement', ['A release that asks for it is acknowledged', 'client 1'], instead('let-go', { acknowledge: false }), { expected: 'the acknowledgement bit' }],
   ['a leave in place of a release', ['The authorised user ends a temporary group call', 'client 1'], instead('release', { action: 'leave' }), { step: '1' }],
 ])('a client fails for %s', async (_, testCase, given, finding) => {
-  const { verdict, findings } = await playWith(given, testCase);
+  const { verdict, findings, events } = await playWith(given, testCase);
   expect(findings).toContainEqual(expect.objectContaining({ severity: 'failure', sender: testCase[1], ...finding }));
   expect(verdict).toBe('fail');
+  // What its user asked for, or was told, is in no capture.
+  if (given.sent) expectNoAcquittal(events, 'client', lab);
 });
 
 test('a client fails for speech without the floor', async () => {

@@ -1,5 +1,5 @@
 // What a run finds. `results.json` and every report are made of these.
-import type { Binding } from '../flows/flow.js';
+import { SERVER, type Binding } from '../flows/flow.js';
 import type { Party } from '../network/trace.js';
 
 export type Verdict = 'pass' | 'fail' | 'inconclusive' | 'not-applicable' | 'error';
@@ -71,6 +71,8 @@ export interface CaseSummary {
   readonly underTest: string;
   /** The party of the scenario that the device plays. Runs stored without it have `server`. */
   readonly role?: Party;
+  /** Every party that the tester does not play, where there are several. */
+  readonly realParties?: readonly Party[];
   readonly verdict: Verdict;
   /** Why the case is not applicable. */
   readonly reason?: string;
@@ -86,3 +88,5 @@ export interface CaseSummary {
 export interface CaseResult extends CaseSummary {
   readonly steps: readonly StepResult[];
 }
+
+export const realPartiesOf = ({ role = SERVER, realParties = [role] }: CaseSummary): readonly Party[] => realParties;

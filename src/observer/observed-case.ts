@@ -77,6 +77,9 @@ export function asResult({ steps, findings, events, ...about }: ObservedCase): {
     test: about.title,
     title: `${about.title}, from frame ${firstFrame}`,
     underTest: 'capture',
+    realParties: [
+      ...new Set([...events.flatMap(({ from, to }) => [from, to]), ...findings.flatMap(({ sender }) => sender ?? [])]),
+    ],
     verdict: verdictOf(findings),
     startedMs: Math.round(startedMs),
     durationMs: Math.round(endedMs - startedMs),

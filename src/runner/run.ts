@@ -38,7 +38,15 @@ async function playCase(testCase: TestCase, context: RunContext, target: Target)
   if (knownFailure !== undefined && verdictOf(stage.log.findings) === 'pass')
     stage.log.error('known-failures', 'the case passes now; take it out of the lab file');
   const { findings, steps } = stage.log;
-  const result = { ...about, verdict: verdictOf(findings), durationMs: Date.now() - startedMs, findings, steps };
+  const realParties = stage.realParties.length > 1 ? stage.realParties : undefined;
+  const result = {
+    ...about,
+    realParties,
+    verdict: verdictOf(findings),
+    durationMs: Date.now() - startedMs,
+    findings,
+    steps,
+  };
   return { result, events: stage.trace.events };
 }
 

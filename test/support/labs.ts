@@ -31,8 +31,8 @@ export async function play(target, title, role = 'server') {
   if (plan.length !== 1) throw new Error(`no case "${title}" for ${role}`);
   const verdicts = new Map(suite.cases.map((each) => [each.title, 'pass']));
   const played = [];
-  for await (const { result } of runCases(suite, plan, target, new AbortController().signal, verdicts))
-    played.push(result);
+  for await (const { result, events } of runCases(suite, plan, target, new AbortController().signal, verdicts))
+    played.push({ ...result, events });
   return played[0];
 }
 

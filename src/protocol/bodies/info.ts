@@ -101,6 +101,14 @@ function readValue(node: XmlElement, field: InfoField, defects: Defect[]): Mcptt
   return text;
 }
 
+/** An indicator that is false says no more than an absent one, so a reader that misses it loses nothing. */
+function misplacement(node: XmlElement, follower: string): Defect {
+  const defect = defectAt(node, `before ${follower}, in schema order`, 'after it');
+  const isFalse =
+    node.name.endsWith('-ind') && ['false', '0'].includes((childOf(node, 'mcpttBoolean') ?? node).text.trim());
+  return isFalse ? { ...defect, severity: 'warning' } : defect;
+}
+
 function orderDefects(params: XmlElement): Defect[] {
   const defects: Defect[] = [];
   let latest = { rank: -1, name: '' };
@@ -109,7 +117,7 @@ function orderDefects(params: XmlElement): Defect[] {
     const ownRank = node.name === 'anyExt' ? PARAMS_ORDER.length + 1 : PARAMS_ORDER.indexOf(node.name);
     const rank = isForeign ? PARAMS_ORDER.length : node.namespace === '' ? -1 : ownRank;
     if (rank < 0) defects.push(defectAt(node, 'an element that the schema allows in mcptt-Params', 'an unknown one'));
-    else if (rank < latest.rank) defects.push(defectAt(node, `before ${latest.name}, in schema order`, 'after it'));
+    else if (rank < latest.rank) defects.push(misplacement(node, latest.name));
     else if (rank === latest.rank && !isForeign) defects.push(defectAt(node, 'at most one', 'several'));
     else latest = { rank, name: node.name };
   }

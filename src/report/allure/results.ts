@@ -2,11 +2,10 @@
 import { randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Stage, Status, type Attachment, type StatusDetails, type StepResult as AllureStep } from 'allure-js-commons';
+import { Stage, Status, type StepResult as AllureStep, type Attachment, type StatusDetails } from 'allure-js-commons';
 import { createStepResult, createTestResult, FileSystemWriter } from 'allure-js-commons/sdk/reporter';
 import type { Frame } from '../../capture/own-capture.js';
-import { SERVER } from '../../flows/flow.js';
-import type { Finding, MessageResult, StepResult } from '../../judge/results.js';
+import { realPartiesOf, type Finding, type MessageResult, type StepResult } from '../../judge/results.js';
 import type { EarlierRun } from '../history.js';
 import { isAboutSilence, stepOfFinding } from '../ladder/rows.js';
 import { ladderDiagram } from '../ladder/svg.js';
@@ -33,7 +32,8 @@ const finishedStep = (parts: Partial<AllureStep>): AllureStep => ({
   ...parts,
 });
 
-function description({ verdict, role = SERVER }: StoredCase): string {
+function description(result: StoredCase): string {
+  const [{ verdict }, role] = [result, realPartiesOf(result).join(', ')];
   const verdictText = tag('b', {}, `Verdict: ${verdictWord(verdict)}.`);
   return tag('p', {}, verdictText, ` The device's role: ${role}.`).xml;
 }

@@ -1,7 +1,6 @@
 // Draws a case as a ladder diagram, in the manner of the figures of TS 23.379.
 import type { Frame } from '../../capture/own-capture.js';
-import { SERVER } from '../../flows/flow.js';
-import type { CaseResult, Finding } from '../../judge/results.js';
+import { realPartiesOf, type CaseResult, type Finding } from '../../judge/results.js';
 import type { Markup } from '../../protocol/xml/write.js';
 import { tag } from '../markup.js';
 import { describeMismatch, printable, titleWithRole, verdictWord } from '../wording.js';
@@ -122,10 +121,10 @@ function drawRow(canvas: Canvas, row: Row, startMs: number): Markup {
   return tag('g', { class: `${row.shape} ${toneOf(row)}` }, canvas.shapes.splice(0));
 }
 
-function drawHeads(canvas: Canvas, device: string): Markup {
+function drawHeads(canvas: Canvas, devices: readonly string[]): Markup {
   const top = canvas.y;
   for (const party of canvas.parties) {
-    const [x, isDevice] = [canvas.xOf(party), party === device];
+    const [x, isDevice] = [canvas.xOf(party), devices.includes(party)];
     const [ink, fill] = isDevice ? ['#ffffff', '#1f4e79'] : COLOURS.plain;
     canvas.shapes.push(tag('rect', { x: x - 62, y: top, width: 124, height: 2 * LINE + 10, fill, stroke: '#1f2933' }));
     canvas.y = top + 5;
@@ -146,7 +145,7 @@ export function ladderDiagram(result: CaseResult, frames: readonly Frame[]): str
     'font-size': 13,
   });
   canvas.y += MARGIN;
-  const heads = drawHeads(canvas, result.role ?? SERVER);
+  const heads = drawHeads(canvas, realPartiesOf(result));
   const top = canvas.y;
   canvas.y += MARGIN;
   const drawn = rows.map((row) => drawRow(canvas, row, frames[0]?.timeMs ?? 0));

@@ -1,6 +1,5 @@
 // How much of the change requests a run has covered, and what it has left untested.
-import { SERVER } from '../../flows/flow.js';
-import type { CaseResult } from '../../judge/results.js';
+import { realPartiesOf, type CaseResult } from '../../judge/results.js';
 import { nameOfRow } from '../../judge/table-check.js';
 import { BINDINGS } from '../../lab/capabilities.js';
 import { computeCoverage, isChecked, isStep, type Coverage } from '../coverage.js';
@@ -14,10 +13,10 @@ const checkedMandatory = ({ tables }: Coverage): number =>
   tables.flatMap(({ elements }) => elements).filter((each) => each.status === 'M' && isChecked(each)).length;
 
 function sentByDevice(result: CaseResult): CaseResult {
-  const { role = SERVER, steps } = result;
+  const [{ steps }, devices] = [result, realPartiesOf(result)];
   return {
     ...result,
-    steps: steps.map((step) => ({ ...step, messages: step.messages.filter(({ from }) => from === role) })),
+    steps: steps.map((step) => ({ ...step, messages: step.messages.filter(({ from }) => devices.includes(from)) })),
   };
 }
 
