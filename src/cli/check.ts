@@ -32,7 +32,8 @@ function findingsForJson({ title: procedure, findings }: ObservedCase, masker: M
 
 export async function check(file: string, options: CheckOptions): Promise<number> {
   const { json, out, keepSecrets } = options;
-  const lab = options.lab === undefined ? defaultLab() : await loadLab(options.lab);
+  const given = options.lab === undefined ? undefined : await loadLab(options.lab);
+  const lab = given ?? defaultLab();
   const suite = loadSuite(options.features);
   if (out !== undefined) requireUnusedFolder(out);
   const masker = keepSecrets ? undefined : new Masker(secretsOf(lab));
@@ -41,7 +42,7 @@ export async function check(file: string, options: CheckOptions): Promise<number
   const findings: object[] = [];
   let run: ObservedRun | undefined;
 
-  const observer = new Observer(lab, suite, (observed) => {
+  const observer = new Observer(given, suite, (observed) => {
     const { title, clause, events } = observed;
     cases.push({ title, clause, frame: events[0]?.frame, verdict: verdictOf(observed.findings) });
     // No folder is made for a file that turns out to hold nothing.

@@ -55,7 +55,7 @@ function outcomeFindings({ directory, templates }: Setting, procedure: ObservedP
       ? [
           {
             ...about,
-            severity: 'failure',
+            severity: directory.isCastGiven ? 'failure' : 'inconclusive',
             expected: `a refusal, as the user may not ${RIGHTS[lacked]}`,
             actual: 'success',
           },
@@ -69,7 +69,10 @@ function outcomeFindings({ directory, templates }: Setting, procedure: ObservedP
       sighting.message.status !== 487 &&
       sighting.event.frame < final.event.frame,
   );
-  const isForRight = lacked && (refusal ?? '').split(' ').every((word) => describeRefusal(final).includes(word));
+  const isForRight =
+    directory.isCastGiven &&
+    lacked &&
+    (refusal ?? '').split(' ').every((word) => describeRefusal(final).includes(word));
   if (isForRight || isFaulty || isPassedOn || final.message.status === 487 || roleOf(root.to) === 'client') return [];
   return [
     unshown(
@@ -166,7 +169,8 @@ function innerFindings({ directory }: Setting, procedure: ObservedProcedure, { t
   const { scenario, inner } = template;
   const isRight = (text: string): boolean => / checks (that client \d may|the right of)/.test(text);
   const open = inner.filter(
-    ({ text }) => text.includes(', as shown by ') && !(isRight(text) && directory.profileOf(root.from)),
+    ({ text }) =>
+      text.includes(', as shown by ') && !(isRight(text) && directory.isCastGiven && directory.profileOf(root.from)),
   );
   const [first] = open;
   if (!first || !root.final || wasRefused(procedure) || (scenario.binding === 'extension' && binding === 'standard'))

@@ -72,7 +72,14 @@ export class Directory {
   private readonly servers = new Map<NodeName, Party>();
   private readonly atNode = new Map<NodeName, Map<string, KnownClient>>();
 
-  constructor(private readonly lab: Lab) {}
+  private readonly domains = new Map<NodeName, string>();
+  private readonly neighbours = new Set<string>();
+
+  /** Without a lab file, a user with a name of the cast may still have other rights. */
+  constructor(
+    private readonly lab: Lab,
+    readonly isCastGiven: boolean,
+  ) {}
 
   /** Before any message of a stretch is named, so that a later one can settle a role. */
   survey(messages: readonly EndToEnd[]): void {
@@ -90,6 +97,7 @@ export class Directory {
       const weight = message.method === 'REGISTER' ? 100 : 1;
       vote(from, shown.from, weight);
       vote(to, shown.to, weight);
+      if (message.isRequest) this.noteService(message, from, to, shown.from);
     }
     // The system whose client asks something of it first is the primary one.
     const calls = messages.filter(
@@ -100,8 +108,9 @@ export class Directory {
   }
 
   copy(): Directory {
-    const { subscribers, addresses, votes, servers, atNode } = this;
-    return Object.assign(new Directory(this.lab), structuredClone({ subscribers, addresses, votes, servers, atNode }));
+    const { subscribers, addresses, votes, servers, atNode, domains, neighbours } = this;
+    const state = structuredClone({ subscribers, addresses, votes, servers, atNode, domains, neighbours });
+    return Object.assign(new Directory(this.lab, this.isCastGiven), state);
   }
 
   partiesOf({ hop: { message }, from, to }: EndToEnd): [from: Party, to: Party] {
@@ -145,6 +154,28 @@ export class Directory {
     else if (isWithdrawal) subscriber.presence.affiliation = [];
   }
 
+  private noteService(
+    { requestUri, from: sender, toTag }: SipMessage,
+    from: NodeName,
+    to: NodeName,
+    role?: Role,
+  ): void {
+    const domainOf = (uri = ''): string | undefined =>
+      /^sips?:(?:[^@]*@)?([a-z][^:;>]*)/i.exec(uri)?.[1]?.toLowerCase();
+    const [asked, own] = [toTag === undefined ? domainOf(requestUri) : undefined, domainOf(sender?.uri)];
+    if (asked) this.domains.set(to, asked);
+    if (own && role === 'server' && !this.domains.has(from)) this.domains.set(from, own);
+    if (role === 'server') this.neighbours.add([from, to].sort().join());
+  }
+
+  /** One server may listen at several ports, such as one for each transport. */
+  private isSameServer(a: NodeName, b: NodeName): boolean {
+    const sharesDomain = this.domains.has(a) && this.domains.get(a) === this.domains.get(b);
+    return (
+      sharesDomain && parseHostPort(a)?.host === parseHostPort(b)?.host && !this.neighbours.has([a, b].sort().join())
+    );
+  }
+
   private roleAt(node: NodeName): Role {
     const { clients, servers, proxies } = this.lab.roles;
     if (matches(node, clients)) return 'client';
@@ -160,8 +191,13 @@ export class Directory {
   }
 
   private serverAt(node: NodeName): Party {
+    const known = this.servers.get(node);
+    if (known) return known;
+    const [, twin] =
+      [...this.servers].find(([other, party]) => party !== GROUP_MANAGEMENT && this.isSameServer(node, other)) ?? [];
+    if (twin) return (this.servers.set(node, twin), twin);
     const free = [SERVER, PARTNER].find((party) => !this.addresses.has(party)) ?? `server ${this.servers.size + 1}`;
-    return this.servers.get(node) ?? this.name(node, free);
+    return this.name(node, free);
   }
 
   /** Behind a proxy of which the capture has one side only, one node stands for many clients. */

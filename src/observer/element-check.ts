@@ -85,7 +85,7 @@ export function checkElements(
 ): { result: MessageResult; findings: Finding[] } {
   const { call, binding } = context;
   const { from, to, frame } = sighting.event;
-  const profile = setting.directory.profileOf(to);
+  const profile = setting.directory.isCastGiven ? setting.directory.profileOf(to) : undefined;
   const isKnowable = (term: Term): boolean =>
     'element' in term ||
     (call?.isFromStart === true &&

@@ -5,7 +5,7 @@ export interface FloorState {
   readonly isTaken: boolean;
   readonly isAlone: boolean;
   readonly isBroadcast: boolean;
-  /** By the lab file, the client ranks above the one who has the floor. */
+  /** By the cast, the client ranks above the one who has the floor. */
   readonly outranksTalker: boolean;
 }
 
@@ -16,7 +16,7 @@ export function doubtAbout(message: FloorSighting, state: FloorState): string | 
     return `cause ${cause}; a capture cannot show the server's timers and priorities`;
   if (message.type !== 'Floor Deny' && message.type !== 'Floor Queue Position Info') return undefined;
   if (state.outranksTalker && !state.isBroadcast)
-    return 'no pre-emption, though the lab file ranks the user above the talker';
+    return 'no pre-emption, though the cast ranks the user above the talker';
   const isShown = { '1': state.isTaken, '3': state.isAlone, '5': state.isBroadcast }[cause] === true;
   return message.type === 'Floor Deny' && !isShown
     ? `cause ${cause}, whose reason the capture does not show`

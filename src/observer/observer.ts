@@ -1,6 +1,6 @@
 // Judges traffic that others have made, as it comes: from a capture file, or from the relay.
 import type { BlindSpot, WireListener, WireMessage } from '../capture/reading/dissector.js';
-import type { Lab } from '../lab/lab.js';
+import { defaultLab, type Lab } from '../lab/lab.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { readFloor } from '../protocol/media/floor.js';
 import { SipMessage } from '../protocol/sip/message.js';
@@ -31,12 +31,15 @@ export class Observer implements WireListener {
   private stretch: Stretch = { sip: [], datagrams: [], http: [] };
   private latestMs = 0;
 
+  private readonly lab: Lab;
+
   constructor(
-    private readonly lab: Lab,
+    given: Lab | undefined,
     private readonly suite: Suite,
     private readonly onCase: (observed: ObservedCase) => void,
   ) {
-    this.directory = new Directory(lab);
+    this.lab = given ?? defaultLab();
+    this.directory = new Directory(this.lab, given !== undefined);
     this.templates = new Templates(suite);
   }
 

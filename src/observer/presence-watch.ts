@@ -84,7 +84,11 @@ export function affiliationFindings(
   const finding = (severity: Finding['severity'], expected: string, groups: readonly string[]): Finding[] =>
     groups.length > 0 ? [{ ...about, severity, expected, actual: `also ${excerpt(groups.join(', '))}` }] : [];
   return [
-    ...finding('failure', 'only groups that the lab file makes the user a member of', shown.filter(isBarred)),
+    ...finding(
+      directory.isCastGiven ? 'failure' : 'inconclusive',
+      'only groups that the cast makes the user a member of',
+      shown.filter(isBarred),
+    ),
     ...finding(
       'warning',
       'the groups that the user has asked for, and implicit affiliations',

@@ -166,10 +166,13 @@ export function judgeStretch(setting: Setting, nodes: Nodes, { sip, datagrams, h
   });
   const rest = evidence.get(undefined);
   const leftOver = rest ? [leftOverCase(rest.events, rest.findings)] : [];
+  const senders = new Map([...events].map(([hop, { frame, from }]) => [`${frame} ${from}`, hop.sender]));
+  const addressOf = ({ frame, sender = '' }: Finding): string | undefined =>
+    senders.get(`${frame} ${sender}`) ?? directory.addresses.get(sender);
   const addressed = ({ findings, ...each }: ObservedCase): ObservedCase => ({
     ...each,
     findings: distinct(findings).map((finding) => ({
-      address: directory.addresses.get(finding.sender ?? ''),
+      address: addressOf(finding),
       ...finding,
     })),
   });

@@ -15,6 +15,9 @@ import { Stage } from './stage.js';
 /** What a client may add to a request unasked. */
 const FREE_CHOICES = ['floor request', 'location', 'priority'];
 
+/** A device owes an INVITE a first response within 200 ms (RFC 3261 17.2.1). */
+const FIRST_RESPONSE_MS = 500;
+
 const MODES = { accept: 'automatic', decline: 'manual', ring: 'manual', ignore: 'silent' } as const;
 
 export class DeviceUser {
@@ -64,7 +67,19 @@ export class DeviceUser {
 
   async act(action: Action): Promise<void> {
     const wish = userActionFor(action);
-    if (wish) await this.device.perform(wish);
+    if (!wish) return;
+    // The request to its user must not overtake the call that it is about.
+    const isUnnoticed = ({ method, to, request, provisionals, final }: Exchange): boolean =>
+      method === 'INVITE' &&
+      to === this.party &&
+      request.message.callId === action.callId &&
+      !final &&
+      provisionals.length === 0;
+    await this.stage.until(
+      () => !this.stage.scene.conversation.exchanges.some(isUnnoticed) || undefined,
+      FIRST_RESPONSE_MS,
+    );
+    await this.device.perform(wish);
   }
 
   /** For a step in which the device answers a call or declines it. */

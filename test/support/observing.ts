@@ -6,13 +6,12 @@ import { writePcapng } from '../../dist/src/capture/pcapng-writer.js';
 import { Dissector } from '../../dist/src/capture/reading/dissector.js';
 import { RecordReader } from '../../dist/src/capture/reading/records.js';
 import { verdictOf } from '../../dist/src/judge/verdict.js';
-import { defaultLab } from '../../dist/src/lab/lab.js';
 import { Observer } from '../../dist/src/observer/observer.js';
 import { loadSuite } from '../../dist/src/runner/suite.js';
 
 export const suite = loadSuite();
 
-export function observe(capture, lab = defaultLab()) {
+export function observe(capture, lab) {
   const cases = [];
   const observer = new Observer(lab, suite, (each) => cases.push({ ...each, verdict: verdictOf(each.findings) }));
   const dissector = new Dissector(observer);
