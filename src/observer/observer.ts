@@ -15,7 +15,13 @@ import { judgeStretch, type Stretch } from './stretch.js';
 import { Templates } from './templates.js';
 
 /** A stretch is judged at the first pause in which no call is up, or else at this size. */
-export const MOST_STRETCH_MESSAGES = 200_000;
+const MOST_STRETCH_MESSAGES = 200_000;
+
+/** In that size, a SIP message counts for so many datagrams. */
+const SIP_WEIGHT = 8;
+
+/** A busy capture has no long pause, so past this many SIP messages a short one will do. */
+const LONG_STRETCH_MESSAGES = 2000;
 
 const MOST_BLIND_SPOTS = 100;
 
@@ -76,8 +82,11 @@ export class Observer implements WireListener {
   /** Says that nothing has come until now, which may end a stretch. */
   pause(nowMs: number): void {
     const { sip, datagrams, http } = this.stretch;
-    const isIdle = this.openCalls.size === 0 && nowMs - this.latestMs > this.lab.timeouts.responseMs;
-    if (isIdle || sip.length + datagrams.length + http.length >= MOST_STRETCH_MESSAGES) this.flush(nowMs);
+    const { responseMs, quietMs } = this.lab.timeouts;
+    const isIdle =
+      this.openCalls.size === 0 &&
+      nowMs - this.latestMs > (sip.length < LONG_STRETCH_MESSAGES ? responseMs : quietMs / 2);
+    if (isIdle || SIP_WEIGHT * sip.length + datagrams.length + http.length >= MOST_STRETCH_MESSAGES) this.flush(nowMs);
   }
 
   /** What the present stretch would give, without a trace left in this observer. */
@@ -154,7 +163,9 @@ export class Observer implements WireListener {
   private flush(endMs: number): void {
     const { stretch } = this;
     this.stretch = { sip: [], datagrams: [], http: [] };
-    if (this.openCalls.size === 0) this.mediaPorts.clear();
+    // A call whose end the capture lacks must not keep every later stretch open.
+    this.openCalls.clear();
+    this.mediaPorts.clear();
     if (stretch.sip.length + stretch.http.length + stretch.datagrams.length > 0)
       judgeStretch(this.settingAt(endMs), this.nodes, stretch).forEach(this.onCase);
   }

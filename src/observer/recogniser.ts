@@ -46,6 +46,7 @@ export class Recogniser {
   /** What was found of a request apart from its table. */
   readonly remarks = new Map<Exchange, Finding[]>();
   private readonly byGroup = new Map<string, ObservedCall>();
+  private readonly byFocus = new Map<string, ObservedCall>();
   private readonly byLeg = new Map<Leg, ObservedCall>();
   private readonly placed = new Map<
     Exchange,
@@ -99,6 +100,8 @@ export class Recogniser {
       call.addLeg(leg);
       call.dialogs.push(leg);
       this.byLeg.set(leg, call);
+      for (const contact of [message.contact, final?.message.contact])
+        if (contact?.params.has('isfocus')) this.byFocus.set(contact.uri, call);
     }
     for (const party of [from, to]) if (roleOf(party) === 'client') call.parties.add(party);
     if (flow.effect === 'ends leg' && call.legBetween(from, to) === leg) call.endLeg(from, to);
@@ -143,17 +146,11 @@ export class Recogniser {
     const { from, leg } = exchange;
     if (leg && leg.setup !== exchange) return this.byLeg.get(leg);
     const { info, list } = bodiesOf(message);
-    const isFocus = ({ setup }: Leg): boolean =>
-      [setup.request, setup.final].some(
-        (each) => each?.message.contact?.params.has('isfocus') && each.message.contact.uri === message.requestUri,
-      );
     // Some servers give every call the same Contact, which is then no session identity.
     const mayRejoin =
       message.method === 'INVITE' && isDriven(from) && list === undefined && info.criteria === undefined;
-    const rejoined = mayRejoin
-      ? this.calls.findLast(({ dialogs }) => dialogs.some(isFocus) && !isLikeFirst(dialogs, message))
-      : undefined;
-    if (rejoined) return rejoined;
+    const rejoined = mayRejoin ? this.byFocus.get(message.requestUri) : undefined;
+    if (rejoined && !isLikeFirst(rejoined.dialogs, message)) return rejoined;
     const isAboutPrivateCall = info.isForwarded ?? info.wantedTarget ?? info.forwardingOutcome;
     if (isAboutPrivateCall && isDriven(from))
       return this.calls.findLast(({ kind, parties }) => kind === 'private call' && parties.has(from));

@@ -8,12 +8,13 @@ import { SipMessage } from '../protocol/sip/message.js';
 import { conductFindings, traitsOf, wasRefused } from './conduct-check.js';
 import { Directory } from './directory.js';
 import { documentCases } from './document-watch.js';
-import { FloorWatch } from './floor-watch.js';
+import { Dossiers } from './dossiers.js';
+import { FloorWatch, type Seat } from './floor-watch.js';
 import { hopFindings } from './hop-check.js';
 import { endToEnd, linkHops, Nodes, originOf, type HopMessage, type NodeName } from './hops.js';
 import { floorWithoutCall, leftOverCase } from './left-overs.js';
 import type { ObservedCase, ObservedFinding, ObservedStep } from './observed-case.js';
-import type { HangUps, ObservedProcedure, Setting } from './procedure.js';
+import { ObservedCall, type HangUps, type ObservedProcedure, type Setting } from './procedure.js';
 import { Recogniser } from './recogniser.js';
 import { seatsOf } from './seating.js';
 
@@ -78,6 +79,24 @@ function procedureCase(setting: Setting, procedure: ObservedProcedure, hangUps: 
   };
 }
 
+function floorCase(setting: Setting, call: ObservedCall, seats: readonly Seat[]): ObservedCase | [] {
+  const watch = new FloorWatch(setting, call, seats);
+  if (watch.turns.length === 0) return [];
+  const steps = watch.turns.map(({ type, event: { from, to, frame } }) => ({
+    message: { flow: type, from, to, frame, summary: type, elements: [] },
+  }));
+  const seen = seats.flatMap((seat) => seat.events).sort((a, b) => a.frame - b.frame);
+  return {
+    title: `Floor control of the ${call.kind}`,
+    clause: 'TS24.380-6.3.4',
+    service: 'floor-control',
+    binding: 'standard',
+    steps,
+    findings: watch.judge(),
+    events: seen,
+  };
+}
+
 export function judgeStretch(setting: Setting, nodes: Nodes, { sip, datagrams, http }: Stretch): ObservedCase[] {
   const { directory, lab } = setting;
   const hops = mcpttOnly(
@@ -105,23 +124,7 @@ export function judgeStretch(setting: Setting, nodes: Nodes, { sip, datagrams, h
       ),
   );
 
-  // Each hop's copy, retransmission and ACK goes with the procedure of its transaction.
-  const transactionOf = ({ callId, fromTag, cseq, method }: SipMessage): string =>
-    `${callId} ${fromTag} ${cseq?.number} ${method === 'ACK' ? 'INVITE' : method}`;
-  const owners = new Map<string, ObservedProcedure | undefined>();
-  const series = new Map<string, ObservedProcedure | undefined>();
-  for (const exchange of conversation.exchanges) {
-    const { message } = exchange.request;
-    // A NOTIFY, a PRACK or an attempt without credentials goes with the rest of its Call-ID.
-    const procedure = recogniser.procedureOf(exchange) ?? series.get(message.callId);
-    owners.set(transactionOf(message), procedure);
-    if (!series.has(message.callId) || procedure) series.set(message.callId, series.get(message.callId) ?? procedure);
-  }
-  const ownerOf = ({ message }: { message: SipMessage }): ObservedProcedure | undefined =>
-    owners.get(transactionOf(message)) ?? series.get(message.callId);
-  const evidence = new Map<ObservedProcedure | undefined, { events: TraceEvent[]; findings: ObservedFinding[] }>();
-  const evidenceOf = (owner: ObservedProcedure | undefined): NonNullable<ReturnType<typeof evidence.get>> =>
-    evidence.get(owner) ?? (evidence.set(owner, { events: [], findings: [] }).get(owner) as never);
+  const dossiers = new Dossiers(conversation.exchanges, recogniser);
   const partyAt = (node: NodeName, hop: HopMessage): Party => {
     const event = events.get(originOf(hop));
     return (
@@ -130,42 +133,28 @@ export function judgeStretch(setting: Setting, nodes: Nodes, { sip, datagrams, h
     );
   };
   for (const hop of hops)
-    evidenceOf(ownerOf(hop)).events.push(
-      events.get(hop) ?? { ...hop, protocol: 'sip', from: partyAt(hop.sender, hop), to: partyAt(hop.recipient, hop) },
-    );
+    dossiers
+      .about(hop.message)
+      .events.push(
+        events.get(hop) ?? { ...hop, protocol: 'sip', from: partyAt(hop.sender, hop), to: partyAt(hop.recipient, hop) },
+      );
   for (const { hop, ...finding } of hopFindings(setting, hops))
-    evidenceOf(ownerOf(hop)).findings.push({
+    dossiers.about(hop.message).findings.push({
       ...finding,
       address: finding.sender,
       sender: partyAt(finding.sender ?? '', hop),
     });
 
-  for (const [{ request }, remarks] of recogniser.remarks) evidenceOf(ownerOf(request)).findings.push(...remarks);
-
   const cases = recogniser.procedures.map((procedure): ObservedCase => {
     const own = procedureCase(setting, procedure, hangUps);
-    const { events: seen, findings } = evidenceOf(procedure);
+    const { events: seen, findings } = dossiers.of(procedure);
     return { ...own, events: seen, findings: [...own.findings, ...findings] };
   });
-  const floors = [...seatsOf(recogniser.calls, datagrams, hangUps)].flatMap(([call, seats]): ObservedCase | [] => {
-    const watch = new FloorWatch(setting, call, seats);
-    if (watch.turns.length === 0) return [];
-    const steps = watch.turns.map(({ type, event: { from, to, frame } }) => ({
-      message: { flow: type, from, to, frame, summary: type, elements: [] },
-    }));
-    const seen = seats.flatMap((seat) => seat.events).sort((a, b) => a.frame - b.frame);
-    return {
-      title: `Floor control of the ${call.kind}`,
-      clause: 'TS24.380-6.3.4',
-      service: 'floor-control',
-      binding: 'standard',
-      steps,
-      findings: watch.judge(),
-      events: seen,
-    };
-  });
-  const rest = evidence.get(undefined);
-  const leftOver = rest ? [leftOverCase(rest.events, rest.findings)] : [];
+  const floors = [...seatsOf(recogniser.calls, datagrams, hangUps)].flatMap(([call, seats]) =>
+    floorCase(setting, call, seats),
+  );
+  const rest = dossiers.of(undefined);
+  const leftOver = rest.events.length > 0 ? [leftOverCase(rest.events, rest.findings)] : [];
   const senders = new Map([...events].map(([hop, { frame, from }]) => [`${frame} ${from}`, hop.sender]));
   const addressOf = ({ frame, sender = '' }: Finding): string | undefined =>
     senders.get(`${frame} ${sender}`) ?? directory.addresses.get(sender);
