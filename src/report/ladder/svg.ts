@@ -145,7 +145,7 @@ export function ladderDiagram(result: CaseResult, frames: readonly Frame[]): str
     'font-size': 13,
   });
   canvas.y += MARGIN;
-  const heads = drawHeads(canvas, realPartiesOf(result));
+  const heads = drawHeads(canvas, result.test === undefined ? realPartiesOf(result) : canvas.parties);
   const top = canvas.y;
   canvas.y += MARGIN;
   const drawn = rows.map((row) => drawRow(canvas, row, frames[0]?.timeMs ?? 0));
