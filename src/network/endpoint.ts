@@ -7,6 +7,7 @@ import { quote } from '../protocol/sip/syntax.js';
 import { formatHostPort } from '../protocol/sip/uri.js';
 import type { XmlDialect } from '../protocol/xml/dialect.js';
 import { isPlain, uriOfHop, type Address, type Hop, type TransportName } from './address.js';
+import { Admission, ENDPOINT_LIMITS, type EndpointLimits } from './admission.js';
 import { ClientTransaction, type ClientTransactionUser } from './client-transaction.js';
 import { ServerTransaction } from './server-transaction.js';
 import { Timers } from './timers.js';
@@ -22,6 +23,7 @@ export interface EndpointOptions {
   readonly advertised?: Partial<Address>;
   readonly credentials?: Credentials;
   readonly dialect?: XmlDialect;
+  readonly limits?: EndpointLimits;
   /** Told of an exception in our own code; the peer gets a 500. */
   readonly onFault: (error: unknown) => void;
 }
@@ -54,9 +56,11 @@ export class SipEndpoint {
   private readonly awaitingAck = new Map<string, ServerTransaction>();
   private readonly dialogs = new Map<string, RequestHandler>();
   private readonly advertised?: Partial<Address>;
+  private readonly admission: Admission;
   private closed = false;
 
-  constructor({ transport, sipTimers, advertised, credentials, dialect, onFault }: EndpointOptions) {
+  constructor({ transport, sipTimers, advertised, credentials, dialect, limits, onFault }: EndpointOptions) {
+    this.admission = new Admission(limits ?? ENDPOINT_LIMITS);
     this.context = { transport, timers: new Timers(), dialect, ...sipTimers };
     this.advertised = advertised;
     this.address = { host: advertised?.host ?? transport.local.host, port: advertised?.port ?? transport.local.port };
@@ -120,6 +124,8 @@ export class SipEndpoint {
     if (message.header('via') === undefined) return;
     const known = this.servers.get(serverKey(message));
     if (known) return known.repeatResponse();
+    const obstacle = this.admission.obstacleTo(message, source.host, this.dialogCount);
+    if (obstacle) return this.turnAway(message, source, obstacle);
 
     const cancelled = message.method === 'CANCEL' ? this.servers.get(serverKey(message, 'INVITE')) : undefined;
     const transaction = this.open(message, source, cancelled?.toTag);
@@ -132,8 +138,23 @@ export class SipEndpoint {
     }
   }
 
+  /** Statelessly (RFC 3261 8.2.7), so that a flood holds no memory. */
+  private turnAway(request: SipMessage, source: Hop, limit: string): void {
+    const timers = new Timers();
+    timers.close();
+    const warning = `399 ${formatHostPort(this.address)} ${quote(`over the limit of ${limit}`)}`;
+    new ServerTransaction({ ...this.context, timers }, request, source, () => undefined).respond(503, {
+      headers: [
+        ['Retry-After', 5],
+        ['Warning', warning],
+      ],
+    });
+  }
+
   private open(request: SipMessage, source: Hop, toTag?: string): ServerTransaction {
+    const release = this.admission.hold(request);
     const forget = (): void => {
+      release();
       this.servers.delete(serverKey(request));
       if (this.awaitingAck.get(ackKey(request)) === transaction) this.awaitingAck.delete(ackKey(request));
     };

@@ -22,7 +22,7 @@ export class IncomingInvite {
   private readonly dialog: Dialog;
   private rseq = randomInt(2 ** 30);
   private unacknowledged?: { readonly rack: string; readonly timers: readonly Timer[] };
-  private heldBack?: () => void;
+  private readonly heldBack: (() => void)[] = [];
 
   constructor(
     private readonly endpoint: SipEndpoint,
@@ -42,8 +42,12 @@ export class IncomingInvite {
   progress(status: number, contact: string, content: Content = {}): void {
     if (!this.isOpen) return;
     const provisional = withHeaders(content, ['Contact', contact]);
-    if (!this.request.hasOption('require', '100rel')) return this.transaction.respond(status, provisional);
-    if (this.unacknowledged) return void (this.heldBack = () => this.progress(status, contact, content));
+    // Over UDP nothing else would make up for its loss.
+    const isReliable =
+      this.request.hasOption('require', '100rel') ||
+      (this.request.hasOption('supported', '100rel') && this.transaction.source.transport === 'udp');
+    if (!isReliable) return this.transaction.respond(status, provisional);
+    if (this.unacknowledged) return void this.heldBack.push(() => this.progress(status, contact, content));
 
     const { context } = this.endpoint;
     this.transaction.respond(status, withHeaders(provisional, ['Require', '100rel'], ['RSeq', ++this.rseq]));
@@ -92,9 +96,8 @@ export class IncomingInvite {
       return transaction.respond(481);
     transaction.respond(200);
     this.stopRepeating();
-    const { heldBack } = this;
-    this.unacknowledged = this.heldBack = undefined;
-    heldBack?.();
+    this.unacknowledged = undefined;
+    this.heldBack.shift()?.();
   }
 
   private receiveEarly(transaction: ServerTransaction): void {

@@ -1,7 +1,11 @@
 import type { StreamItem } from '../protocol/sip/stream.js';
 import type { Hop } from './address.js';
 
-export const TRANSPORT_LIMITS = { connections: 4096, unsentBytes: 8 * 1024 * 1024 } as const;
+export const TRANSPORT_LIMITS = {
+  connections: 4096 /** Of unfinished messages, over all connections of the process. */,
+  reassemblyBytes: 64 * 1024 * 1024,
+  unsentBytes: 8 * 1024 * 1024,
+} as const;
 
 /** One connection that carries SIP, open or still being made. */
 export interface Link {

@@ -1,6 +1,7 @@
 import type { Socket } from 'node:dgram';
 import { isIP } from 'node:net';
 import { isLoopback, sameAddress, type Address } from './address.js';
+import { sendDatagram } from './datagrams.js';
 import type { Packet, Tap } from './packet.js';
 import { bindUdp } from './ports.js';
 
@@ -38,7 +39,7 @@ export class MediaPort {
     const isOnHold = remote?.host === '0.0.0.0' || remote?.host === '::';
     if (this.closed || !remote || isOnHold || isIP(remote.host) !== isIP(this.local.host)) return;
     this.tap?.({ protocol: this.protocol, direction: 'out', transport: 'udp', local: this.local, remote, bytes });
-    this.socket.send(bytes, remote.port, remote.host, () => undefined);
+    sendDatagram(this.socket, { protocol: this.protocol, source: this.local, destination: remote, bytes });
   }
 
   close(): void {

@@ -6,6 +6,8 @@ import type { Hop } from './address.js';
 import { Backlog, TRANSPORT_LIMITS, type Link, type LinkOwner } from './link.js';
 import type { TlsSettings } from './tls-settings.js';
 
+let reassemblyBytes = 0;
+
 export class StreamLink implements Link {
   private readonly backlog = new Backlog();
 
@@ -23,13 +25,22 @@ export class StreamLink implements Link {
     };
     if (!socket.connecting) this.backlog.open();
     socket.once(remote.transport === 'tls' ? 'secureConnect' : 'connect', () => this.backlog.open());
-    socket.on('data', (chunk) => receive(framer.push(chunk)));
+    socket.on('data', (chunk) => {
+      const before = framer.pendingBytes;
+      const items = framer.push(chunk);
+      reassemblyBytes += framer.pendingBytes - before;
+      receive(items);
+      if (framer.pendingBytes > 0 && reassemblyBytes > TRANSPORT_LIMITS.reassemblyBytes) socket.destroy();
+    });
     socket.on('end', () => receive(framer.end()));
     socket.on('error', (error) => {
       this.backlog.fail(error);
       socket.destroy();
     });
-    socket.on('close', () => owner.closed(this));
+    socket.on('close', () => {
+      reassemblyBytes -= framer.pendingBytes;
+      owner.closed(this);
+    });
   }
 
   static dial(hop: Hop, localAddress: string, tls: TlsSettings, owner: LinkOwner): StreamLink {

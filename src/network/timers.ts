@@ -1,35 +1,31 @@
+import { scheduler } from './scheduler.js';
+
 export interface Timer {
   cancel(): void;
 }
-
-/** Node.js fires a longer timeout at once, and MCPTT asks for 4294967295 seconds. */
-const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** The timers of one owner, who ends them all with `close`. */
 export class Timers {
   private readonly running = new Set<Timer>();
   private closed = false;
 
-  after(delayMs: number, action: () => void): Timer {
-    let handle: NodeJS.Timeout | undefined;
+  after(delayMs: number, action: () => void, purpose: 'timer' | 'wait' = 'timer'): Timer {
+    if (this.closed) return { cancel: () => undefined };
+    const stop = scheduler().after(
+      delayMs,
+      () => {
+        this.running.delete(timer);
+        action();
+      },
+      purpose,
+    );
     const timer: Timer = {
       cancel: () => {
-        clearTimeout(handle);
+        stop();
         this.running.delete(timer);
       },
     };
-    const arm = (remainingMs: number): void => {
-      const stepMs = Math.min(remainingMs, LONGEST_TIMEOUT_MS);
-      handle = setTimeout(() => {
-        if (remainingMs > stepMs) return arm(remainingMs - stepMs);
-        this.running.delete(timer);
-        action();
-      }, stepMs);
-    };
-    if (!this.closed) {
-      this.running.add(timer);
-      arm(delayMs);
-    }
+    this.running.add(timer);
     return timer;
   }
 
@@ -62,7 +58,7 @@ export async function within<Value>(limitMs: number, promise: Promise<Value>): P
   try {
     return await Promise.race([
       promise,
-      new Promise<undefined>((done) => timers.after(limitMs, () => done(undefined))),
+      new Promise<undefined>((done) => timers.after(limitMs, () => done(undefined), 'wait')),
     ]);
   } finally {
     timers.close();

@@ -94,7 +94,7 @@ export class Trace {
       this.waiters.add(waiter);
       signal?.addEventListener('abort', giveUp);
       // After a stall the timer runs before the sockets are read; what they hold did arrive in time.
-      timers.after(limitMs, () => setImmediate(() => setImmediate(giveUp)));
+      timers.after(limitMs, () => setImmediate(() => setImmediate(giveUp)), 'wait');
       if (signal?.aborted) giveUp();
       else if (!this.isWakeDue) waiter();
     });

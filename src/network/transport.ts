@@ -4,6 +4,7 @@ import { skipLineEndings } from '../protocol/sip/parse.js';
 import type { StreamItem } from '../protocol/sip/stream.js';
 import { formatHostPort } from '../protocol/sip/uri.js';
 import { isPlain, isWebSocket, type Address, type Hop, type TransportName } from './address.js';
+import { sendDatagram } from './datagrams.js';
 import type { Link, LinkOwner } from './link.js';
 import { listenForLinks, type Listener } from './listener.js';
 import type { Packet, Tap } from './packet.js';
@@ -106,7 +107,7 @@ export class SocketTransport implements Transport {
       return queueMicrotask(() => onError(new Error(`cannot reach ${formatHostPort(hop)}`)));
     if (hop.transport !== 'udp') return this.linkTo(hop).send({ kind: 'message', bytes }, onError);
     this.tap?.({ protocol: 'sip', direction: 'out', transport: 'udp', local, remote: hop, bytes });
-    this.udp?.send(bytes, hop.port, hop.host, (error) => error && onError(error));
+    if (this.udp) sendDatagram(this.udp, { protocol: 'sip', source: local, destination: hop, bytes }, onError);
   }
 
   async close(): Promise<void> {

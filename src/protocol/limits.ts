@@ -6,5 +6,6 @@ export const LIMITS = {
   bodyParts: 32,
   multipartDepth: 4,
   xmlDepth: 64,
+  xmlElements: 10_000,
   sdpBytes: 32 * 1024,
 } as const;

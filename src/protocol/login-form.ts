@@ -7,11 +7,11 @@ export interface LoginForm {
   readonly hidden: Readonly<Record<string, string>>;
 }
 
-const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+const ENTITIES = new Map(Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }));
 
 function unescape(text: string): string {
   return text.replace(/&(?:#(x[\da-f]{1,4}|\d{1,4})|(\w+));/gi, (written, code?: string, name?: string) =>
-    code ? String.fromCharCode(Number(`0${code}`)) : (ENTITIES[name ?? ''] ?? written),
+    code ? String.fromCharCode(Number(`0${code}`)) : (ENTITIES.get(name ?? '') ?? written),
   );
 }
 

@@ -9,6 +9,8 @@ export interface StreamItem {
   readonly bytes: Buffer;
 }
 
+const MOST_CHUNKS = 1024;
+
 /** Cuts a byte stream into SIP messages (RFC 3261 18.3). The items, joined, are the bytes that went in. */
 export class StreamFramer {
   private chunks: Buffer[] = [];
@@ -18,14 +20,21 @@ export class StreamFramer {
   private searched = 0;
   private broken = false;
 
+  /** Of the message that is not yet complete. */
+  get pendingBytes(): number {
+    return this.buffered;
+  }
+
   push(chunk: Buffer): StreamItem[] {
     if (this.broken) return [];
     this.chunks.push(chunk);
     this.buffered += chunk.length;
+    // A body that comes byte by byte must not cost an object for each.
+    if (this.chunks.length > MOST_CHUNKS) this.chunks = [Buffer.concat(this.chunks)];
     if (this.buffered < this.awaited) return [];
 
     const items: StreamItem[] = [];
-    let rest = this.chunks.length === 1 ? chunk : Buffer.concat(this.chunks);
+    let rest = this.buffered === chunk.length ? chunk : Buffer.concat(this.chunks);
     for (let item = this.cut(rest); item; item = this.cut(rest)) {
       items.push(item);
       rest = rest.subarray(item.bytes.length);

@@ -26,7 +26,7 @@ interface OpenElement extends XmlElement {
   text: string;
 }
 
-class DepthExceeded extends Error {}
+class LimitExceeded extends Error {}
 
 function declaredEncoding(bytes: Buffer): string | undefined {
   return /^<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']/.exec(bytes.toString('latin1', 0, 100))?.[1];
@@ -38,6 +38,7 @@ export function readXml(bytes: Buffer, baseOffset = 0): XmlReading {
   const open: OpenElement[] = [];
   let root: XmlElement | undefined;
   let source = '';
+  let count = 0;
   let counted = 0;
   let offset = baseOffset;
   const advanceTo = (position: number): number => {
@@ -54,7 +55,8 @@ export function readXml(bytes: Buffer, baseOffset = 0): XmlReading {
     throw new Error('a document type declaration, which is not accepted');
   });
   parser.on('opentag', (tag) => {
-    if (open.length >= LIMITS.xmlDepth) throw new DepthExceeded();
+    if (open.length >= LIMITS.xmlDepth) throw new LimitExceeded(`${LIMITS.xmlDepth} levels`);
+    if (++count > LIMITS.xmlElements) throw new LimitExceeded(`${LIMITS.xmlElements} elements`);
     const plain = Object.values(tag.attributes).filter(({ uri }) => uri === '');
     const element: OpenElement = {
       namespace: tag.uri,
@@ -87,7 +89,7 @@ export function readXml(bytes: Buffer, baseOffset = 0): XmlReading {
     parser.write(source).close();
   } catch (error) {
     advanceTo(parser.position);
-    if (error instanceof DepthExceeded) defects.push(limitDefect('XML body', `${LIMITS.xmlDepth} levels`, offset));
+    if (error instanceof LimitExceeded) defects.push(limitDefect('XML body', error.message, offset));
     else note('failure', 'well-formed XML', excerpt((error as Error).message));
   }
   return { root, defects };

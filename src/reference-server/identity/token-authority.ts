@@ -26,14 +26,15 @@ export interface Grant {
   readonly nonce?: string;
 }
 
+let generated: Promise<GenerateKeyPairResult> | undefined;
+
 export class TokenAuthority {
   private readonly keyId = uniqueToken();
-  private generated?: Promise<GenerateKeyPairResult>;
 
   constructor(private readonly site: IdentitySite) {}
 
   private get keys(): Promise<GenerateKeyPairResult> {
-    return (this.generated ??= generateKeyPair(SIGNING_ALGORITHM));
+    return (generated ??= generateKeyPair(SIGNING_ALGORITHM));
   }
 
   async publicKey(): Promise<JWK> {
