@@ -2,10 +2,11 @@ import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { dirname, resolve } from 'node:path';
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from 'yaml';
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document } from 'yaml';
 import type { Hop } from '../network/address.js';
 import { SetupError } from '../network/setup-error.js';
 import type { TlsSettings } from '../network/tls-settings.js';
+import { EXTENSION_ELEMENTS } from './extension-elements.js';
 import { buildLab, SettingError, type Lab } from './lab.js';
 import { LAB_SCHEMA, type LabSettings } from './schema.js';
 import { readTextFile } from './text-file.js';
@@ -60,16 +61,57 @@ function readTls({ tls }: LabSettings, folder: string): TlsSettings {
 /** A key with nothing under it, as when its lines are commented out, counts as not given. */
 const dropEmpty = (_: unknown, value: unknown): unknown => (value === '' || value === null ? undefined : value);
 
+/** What is copied from a web page has no-break spaces in its indentation and after its colons. */
+const withPlainSpaces = (text: string): string =>
+  text.replace(/^[ \u00a0]+(?:[\w-]+:\u00a0)?|^[\w-]+:\u00a0/gm, (start) => start.replaceAll('\u00a0', ' '));
+
+/** Case ids and the names of environment variables keep their letters. */
+const FREE_KEYS = ['known-failures', 'environment'];
+
+/** Puts every key in lower case, unless its section has that spelling too. */
+function lowerKeys(node: unknown): void {
+  if (!isMap(node)) return;
+  for (const { key, value } of node.items) {
+    if (!isScalar(key)) continue;
+    const lower = String(key.value).toLowerCase();
+    if (!node.has(lower) && !EXTENSION_ELEMENTS.includes(String(key.value))) key.value = lower;
+    if (!FREE_KEYS.includes(lower)) lowerKeys(value);
+  }
+}
+
+/** A value that starts with `!` or `&` is markup to YAML, which would leave a password empty or cut short. */
+function markupIn(document: Document): { offset: number; word: string } | undefined {
+  const aliases = new Set<string>();
+  const found: { offset: number; word: string }[] = [];
+  visit(document, { Alias: (_, { source }) => void aliases.add(source) });
+  visit(document, {
+    Scalar(_, { tag, anchor, range, value }) {
+      const word = tag?.startsWith('!')
+        ? tag
+        : anchor !== undefined && value === '' && !aliases.has(anchor) && `&${anchor}`;
+      if (word) found.push({ offset: range?.[0] ?? 0, word });
+    },
+  });
+  return found[0];
+}
+
 /** Reports every fault of the file at once, each as `file:line: cause`. */
 export async function loadLab(file: string): Promise<Lab> {
   const lineCounter = new LineCounter();
-  const document = parseDocument(readTextFile(file), { schema: 'failsafe', lineCounter, prettyErrors: false });
+  const document = parseDocument(withPlainSpaces(readTextFile(file)), {
+    schema: 'failsafe',
+    lineCounter,
+    prettyErrors: false,
+  });
   const at = (offset: number, cause: string): string => `${file}:${lineCounter.linePos(offset).line}: ${cause}`;
   const describe = (path: readonly PropertyKey[], cause: string, within: readonly string[] = []): string =>
     at(offsetOf(document, [...path, ...within]), `${path.join('.') || 'the lab file'} ${cause}`);
 
   const [syntaxError] = document.errors;
   if (syntaxError) throw new SetupError(at(syntaxError.pos[0], `not valid YAML: ${syntaxError.message}`));
+  const markup = markupIn(document);
+  if (markup) throw new SetupError(at(markup.offset, `YAML takes ${markup.word} for markup; put the value in quotes`));
+  lowerKeys(document.contents);
   let content: unknown;
   try {
     content = document.toJS({ maxAliasCount: MOST_ALIASES, reviver: dropEmpty });

@@ -7,8 +7,8 @@ import { FeatureError } from '../flows/feature-error.js';
 import { SERVER, type Binding } from '../flows/flow.js';
 import { Tables } from '../flows/tables.js';
 import { BINDINGS } from '../lab/capabilities.js';
-import { readTextFile } from '../lab/text-file.js';
 import type { Party } from '../network/trace.js';
+import { readFeatureText } from './feature-text.js';
 import { FEATURES_FOLDER } from './package-files.js';
 
 export interface CaseStep {
@@ -115,7 +115,7 @@ function indexNodes({ feature }: GherkinDocument): Nodes {
 
 function readFeature(file: string, tables: Tables): TestCase[] {
   const newId = IdGenerator.incrementing();
-  const text = readTextFile(file);
+  const text = readFeatureText(file);
   let line: number | undefined;
   try {
     const document = new Parser(new AstBuilder(newId), new GherkinClassicTokenMatcher()).parse(text);
@@ -151,7 +151,7 @@ function proceduresOf(cases: readonly TestCase[]): Procedure[] {
 function featuresIn(folder: string): [name: string, file: string][] {
   try {
     const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) =>
-      name.endsWith('.feature'),
+      name.toLowerCase().endsWith('.feature'),
     );
     if (names.length > 0) return names.sort().map((name) => [name, join(resolve(folder), name)]);
   } catch {
