@@ -212,6 +212,7 @@ Feature: Modifying the criteria of an ad hoc group call
         | alias | medic |
       And the server may send an ad hoc group call leave request to client 2
       And step 11: the server may tell client 1 that clients 1, 2 and 3 are on ad hoc group call 1
+      And client 1 is shown no alias of client 2 on ad hoc group call 1
 
     Scenario: A user who may not get participant information is told of no change
       Given client 1 is not authorised to get participant information

@@ -30,7 +30,8 @@ Feature: Deflecting a private call during ringing
     And step 10: the server restarts the timer, as shown by "A deflection during ringing restarts the no-answer timer"
     And step 11: the server sends a private call request to client 3
     And step 12: the server sends a forwarding indication to client 1
-      | after | step 7 |
+      | after  | step 7   |
+      | target | client 3 |
     And step 13: client 3 sends a ringing to the server
     And step 14: the server sends a ringing to client 1
       | after | step 13 |

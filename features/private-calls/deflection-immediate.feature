@@ -26,7 +26,8 @@ Feature: Deflecting a private call at once
     And step 7: the server restarts the timer, as shown by "An immediate deflection restarts the no-answer timer"
     And step 8: the server sends a private call request to client 3
     And step 9: the server sends a forwarding indication to client 1
-      | after | step 4 |
+      | after  | step 4   |
+      | target | client 3 |
     And step 10: client 3 sends a private call response to the server
     And step 11: the server stops the timer, as shown by "A deflected call that is answered outlasts the no-answer time"
     And step 12: the server sends a private call response to client 1

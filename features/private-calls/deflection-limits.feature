@@ -64,6 +64,8 @@ Feature: Several redirections of one private call
     And the server sends a private call response to client 1
       | refusal | 480 with warning 175 |
     And the server sends a forward private call request to client 1
+      | forwarded by | client 2 |
+      | target       | client 3 |
     And client 1 sends a forwarded private call request to the server
     And the server sends a private call request to client 3
     And the server sends a ringing to client 1
@@ -90,4 +92,5 @@ Feature: Several redirections of one private call
     And the server sends a private call request to client 4
     And the server sends a private call response to client 1
       | usual refusal | 403 with warning 174 |
+      | within        | the no-answer time   |
     And the server sends no private call request to client 3

@@ -33,6 +33,8 @@ Feature: Forwarding a private call
     And step 13: client 3 sends a ringing to the server
     And step 14: the server sends a ringing to client 1
     And client 1 sends a forwarding outcome to the server
+      | forwarded by | client 2 |
+      | target       | client 3 |
     And the server sends a forwarding outcome to client 2
       | target  | client 3 |
       | outcome | success  |

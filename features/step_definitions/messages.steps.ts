@@ -1,5 +1,6 @@
 // One message of an information flow, from each sender to each recipient.
 import './parameter-types.js';
+import { refuseOrConnect } from '../../src/runner/choice-steps.js';
 import { step } from '../../src/runner/define-step.js';
 import { forbidMessage, playMessage, salvageMessage, type MessageStep } from '../../src/runner/messages.js';
 import type { Stage } from '../../src/runner/stage.js';
@@ -17,3 +18,10 @@ step('on-wire', '{parties} send(s) a(n) {flow} to {parties}', forEachPair(playMe
 step('on-wire', '{parties} may send a(n) {flow} to {parties}', forEachPair(playMessage, 'may'), salvage);
 step('on-wire', '{parties} send(s) a faulty {flow} to {parties}', forEachPair(playMessage, 'faulty'), salvage);
 step('on-wire', '{parties} send(s) no {flow} to {parties}', forEachPair(forbidMessage));
+
+step(
+  'on-wire',
+  'the server either refuses the {flow} of {client}, or connects it to {clients}',
+  (stage, kind: string, caller: string, invitees: string[], refusal: Rows) =>
+    refuseOrConnect(stage, kind, caller, invitees, refusal),
+);

@@ -1,5 +1,6 @@
 // What the server reports to its subscribers.
 import './parameter-types.js';
+import { forbidAlias } from '../../src/runner/choice-steps.js';
 import { step } from '../../src/runner/define-step.js';
 import { playExchange } from '../../src/runner/messages.js';
 import {
@@ -47,4 +48,10 @@ step(
   'on-wire',
   'the server tells {client} nothing of the participants of {call}',
   (stage, client: string, call: string) => forbidRoster(stage, client, stage.call(call)),
+);
+
+step(
+  'on-wire',
+  '{client} is shown no alias of {client} on {call}',
+  (stage, subscriber: string, member: string, call: string) => forbidAlias(stage, subscriber, member, stage.call(call)),
 );

@@ -76,10 +76,10 @@ Feature: A broadcast on a temporary group of groups
       | preconfigured group | group template             |
       | groups              | group alpha and group echo |
       | broadcast           | yes                        |
-    Then step 3: the server sends a group call request to client 2
-    And step 5: the server sends a group call request to the partner server
+    Then step 5: the server sends a group call request to the partner server
     And step 6: the partner server sends a group call notification to client 3
     And step 9: the partner server sends a group call response to the server
+    And step 3: the server sends a group call request to client 2
     And step 10: the server sends a group call response to client 1
     When step 6: client 3 sends a group call rejoin request to the partner server
     Then step 6: the partner server sends a group call rejoin response to client 3
@@ -100,11 +100,11 @@ Feature: A broadcast on a temporary group of groups
       | preconfigured group | group template              |
       | groups              | group alpha and group delta |
       | broadcast           | yes                         |
-    Then step 3: the server sends a group call request to clients 2 and 4
-    And step 5: the server sends a group call request to the partner server
+    Then step 5: the server sends a group call request to the partner server
     And step 7: the partner server sends a group call request to clients 3 and 5
     And step 8: client 5 sends a group call response to the partner server
       | refusal | 480 with warning 110 |
+    And step 3: the server sends a group call request to clients 2 and 4
     And NOTE 3: the server sends a group call response to client 1
       | within | the no-answer time |
     And step 11: client 1 starts to talk on temporary group call 1, heard by clients 2 and 3 alone

@@ -64,6 +64,8 @@ export type UsualValue =
   | 'the group'
   | 'as requested'
   | "as requested, or the partner's share"
+  | 'some of those requested'
+  | 'an invitee'
   | 'anything';
 
 export interface FlowElement extends Placement {

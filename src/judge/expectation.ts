@@ -104,6 +104,14 @@ function usualValue(scene: Scene, expectation: Expectation, meaning: string, { u
         (scene.cast.groupWithId(id) ?? scene.cast.userWithId(id))?.system === 'partner';
       return { oneOf: typeof fact === 'object' ? [fact, fact.filter(isPartners)] : [] };
     }
+    case 'some of those requested': {
+      const fact = call?.facts.get(meaning);
+      return typeof fact === 'object' ? { someOf: fact } : {};
+    }
+    case 'an invitee': {
+      const invitees = [...scene.users.keys()].filter((party) => call?.legOf(party)?.setup.to === party);
+      return invitees.length > 0 ? { oneOf: idsOf(invitees) } : {};
+    }
     case 'anything':
       return {};
   }

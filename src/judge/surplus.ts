@@ -8,10 +8,14 @@ import type { Scene } from './expectation.js';
 import { isRequestOf } from './matching.js';
 import type { Finding } from './results.js';
 
-function concernsScenario({ story, users }: Scene, exchange: Exchange): boolean {
+function concernsScenario({ story, users, conversation }: Scene, exchange: Exchange): boolean {
   const opening = exchange.leg?.setup ?? exchange;
   // A client under test has no business but the scenario's.
   if (story.isClaimed(opening.request) || roleOf(opening.from) === 'client') return true;
+  const repeatsStep = conversation
+    .between(exchange.from, exchange.to)
+    .some(({ request }) => story.isClaimed(request) && request.message.body.equals(exchange.request.message.body));
+  if (exchange.method === 'MESSAGE' && repeatsStep) return true;
   const { callingUser, callingGroup } = bodiesOf(opening.request.message).info;
   const isFromRequester = story.calls.some(({ requesters }) =>
     [...requesters].some((party) => sameIdentity(users.get(party)?.id, callingUser)),

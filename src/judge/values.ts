@@ -2,7 +2,7 @@
 import type { Value, ValueType } from '../flows/flow.js';
 import { criteriaKey } from '../lab/criteria.js';
 import { excerpt } from '../protocol/defect.js';
-import { sameIdentities } from '../protocol/identity-set.js';
+import { includesIdentity, sameIdentities } from '../protocol/identity-set.js';
 import { isUri } from '../protocol/sip/uri.js';
 
 /** What a step expects of one element. */
@@ -10,6 +10,8 @@ export interface Expected {
   /** Undefined: any value. Empty: it must be absent. */
   readonly oneOf?: readonly Value[];
   readonly noneOf?: readonly Value[];
+  /** A list that may have been narrowed. */
+  readonly someOf?: readonly string[];
   /** The step asks for it, whatever its status. */
   readonly isRequired?: boolean;
 }
@@ -23,10 +25,11 @@ export function sameValue(type: ValueType, a: Value, b: Value): boolean {
   return type === 'criteria' ? criteriaKey(String(a)) === criteriaKey(String(b)) : a === b;
 }
 
-export function meets(type: ValueType, value: Value, { oneOf, noneOf = [] }: Expected): boolean {
+export function meets(type: ValueType, value: Value, { oneOf, noneOf = [], someOf }: Expected): boolean {
   const isWellFormed = asList(value).every((item) => (IDENTITY_TYPES.includes(type) ? isUri(item) : item !== ''));
   const isSame = (other: Value): boolean => sameValue(type, value, other);
-  return isWellFormed && (oneOf?.some(isSame) ?? true) && !noneOf.some(isSame);
+  const isAmong = !someOf || asList(value).every((item) => includesIdentity(someOf, item));
+  return isWellFormed && isAmong && (oneOf?.some(isSame) ?? true) && !noneOf.some(isSame);
 }
 
 export function showValue(type: ValueType, value: Value): string {
@@ -34,7 +37,8 @@ export function showValue(type: ValueType, value: Value): string {
   return excerpt(asList(value).join(', ')) || 'empty';
 }
 
-export function showExpected(type: ValueType, { oneOf, noneOf = [] }: Expected): string {
+export function showExpected(type: ValueType, { oneOf, noneOf = [], someOf }: Expected): string {
+  if (someOf) return `some of ${showValue(type, someOf)}`;
   if (oneOf) return [...new Set(oneOf.map((value) => showValue(type, value)))].join(' or ') || 'absent';
   const others = noneOf.map((value) => showValue(type, value)).join(', ');
   return (IDENTITY_TYPES.includes(type) ? 'a URI' : 'present') + (others && ` other than ${others}`);

@@ -3,6 +3,7 @@ import { FeatureError } from '../flows/feature-error.js';
 import type { Evidence } from '../judge/results.js';
 import { Halt } from './case-log.js';
 import { currentStage } from './cucumber.js';
+import { requireTimelyAnswers } from './patience.js';
 import { begin } from './preconditions.js';
 import type { Stage } from './stage.js';
 import type { Rows } from './step-details.js';
@@ -18,6 +19,7 @@ async function play(evidence: Evidence, body: Work, salvage: Work | undefined): 
   try {
     if (evidence === 'on-wire') await begin(stage);
     await (stage.isHalted ? salvage : body)?.(stage);
+    if (!stage.isHalted) requireTimelyAnswers(stage);
     log.endStep(stage.isHalted ? undefined : evidence);
   } catch (error) {
     // What has already come for the later steps may show why this one went wrong, so they are still read.

@@ -3,6 +3,7 @@ import { FeatureError } from '../flows/feature-error.js';
 import type { Values } from '../flows/flow.js';
 import { FLOOR_BASIS, FLOOR_CLAUSE, FLOOR_READERS, floorMismatches, type FloorMismatch } from '../judge/floor-check.js';
 import { MediaView, type FloorSighting } from '../judge/media-view.js';
+import { unlessLost } from '../judge/packet-loss.js';
 import type { StoryCall } from '../judge/story.js';
 import type { Party } from '../network/trace.js';
 import type { FloorType } from '../protocol/media/floor.js';
@@ -82,14 +83,9 @@ export function reportFloor(
   mismatch: FloorMismatch,
   frame = stage.trace.lastFrame,
 ): void {
-  stage.log.conduct({
-    ...mismatch,
-    severity: 'failure',
-    clause: FLOOR_CLAUSE,
-    sender: view.peer,
-    frame,
-    basis: FLOOR_BASIS,
-  });
+  const about = { severity: 'failure', clause: FLOOR_CLAUSE, sender: view.peer, frame, basis: FLOOR_BASIS } as const;
+  // Most floor control messages are sent once, and not acknowledged.
+  stage.log.conduct(unlessLost(stage.scene.conversation, { ...mismatch, ...about }));
 }
 
 export function reportNoFloorMessage(

@@ -2,6 +2,8 @@
 import { roleOf, SERVER } from '../flows/flow.js';
 import { floorMismatches } from '../judge/floor-check.js';
 import { speechKeyOf, type MediaView } from '../judge/media-view.js';
+import { unlessLost } from '../judge/packet-loss.js';
+import type { Finding } from '../judge/results.js';
 import type { StoryCall } from '../judge/story.js';
 import { unacknowledged } from '../judge/wire-check.js';
 import type { Party } from '../network/trace.js';
@@ -12,6 +14,8 @@ import { showDuration } from './messages.js';
 import type { Stage } from './stage.js';
 
 const PACKETS_TO_HEAR = 2;
+/** A burst goes on for the quiet time, up to this, so that a leak need not show in its very first packets. */
+const LONGEST_LISTENING_MS = 500;
 
 /** Fails the case if any of what `talker` has said since `sinceFrame` comes anywhere but to the listeners' legs. */
 function forbidOverhearing(stage: Stage, talker: MediaView, sinceFrame: number, listeners: readonly MediaView[]): void {
@@ -43,11 +47,13 @@ export async function expectHeard(
   const sinceFrame = stage.trace.lastFrame;
   const deaf = (): MediaView[] =>
     views.filter((each) => each.heardOf(view.spokenBetween(sinceFrame)).size < PACKETS_TO_HEAR);
+  const endMs = performance.now() + Math.min(stage.lab.timeouts.quietMs, LONGEST_LISTENING_MS);
   await stage.until(() => deaf().length === 0 || undefined);
+  await stage.until(() => undefined, Math.max(0, endMs - performance.now()));
   const spoken = view.spokenBetween(sinceFrame);
   if (spoken.size < PACKETS_TO_HEAR) throw new NoStimulus(`${talker} did not get to speak`);
   for (const listener of deaf()) {
-    stage.log.conduct({
+    const finding: Finding = {
       severity: 'failure',
       clause: stage.testCase.clause,
       element: `speech of ${talker} at ${listener.client}`,
@@ -55,7 +61,8 @@ export async function expectHeard(
       actual: `${listener.heardOf(spoken).size} of ${spoken.size} packets`,
       sender: [view.peer, listener.peer].includes(stage.device) ? stage.device : SERVER,
       frame: stage.trace.lastFrame,
-    });
+    };
+    stage.log.conduct(unlessLost(stage.scene.conversation, finding));
   }
   stage.touch();
   forbidOverhearing(stage, view, sinceFrame, views);

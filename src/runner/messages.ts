@@ -4,11 +4,15 @@ import type { Sighting } from '../flows/conversation.js';
 import { FeatureError } from '../flows/feature-error.js';
 import { isDriven, roleOf, type Action } from '../flows/flow.js';
 import { expectedResult, expectMessage, groupElementOf, noteRequest, type Expectation } from '../judge/expectation.js';
-import { findMessage, findNearest, whatCameInstead } from '../judge/matching.js';
+import { findMessage, findNearest, isRequestOf, whatCameInstead } from '../judge/matching.js';
 import { checkMessage, noteMessage } from '../judge/message-check.js';
+import { unlessLost } from '../judge/packet-loss.js';
+import type { Finding } from '../judge/results.js';
 import type { Party } from '../network/trace.js';
 import { NoStimulus } from '../upper-tester/upper-tester.js';
+import { misaddressed } from './addressing.js';
 import { Halt } from './case-log.js';
+import { requireTimely, untilAnswersArrived, untilRetransmitted } from './patience.js';
 import type { Stage } from './stage.js';
 import { readDetails, TIMER_TOLERANCE, type Rows } from './step-details.js';
 
@@ -61,7 +65,7 @@ async function awaitMessage(stage: Stage, expectation: Expectation, limitMs: num
   const { scene } = stage;
   const look = (): Sighting | undefined => findMessage(scene, expectation);
   // After a refusal that the scenario did not foresee, nothing more is likely to come.
-  await stage.until(() => look() ?? scene.story.surprisingRefusal, limitMs);
+  await untilRetransmitted(stage, () => look() ?? scene.story.surprisingRefusal, limitMs);
   if (!look() && scene.story.surprisingRefusal) await stage.until(look, stage.lab.timeouts.quietMs);
   return look() ?? findNearest(scene, expectation);
 }
@@ -74,7 +78,7 @@ function reportMissing(stage: Stage, expectation: Expectation, limitMs: number):
     request?.exchange.final !== undefined &&
     stage.userAt(from) !== undefined &&
     !stage.userAt(from)?.device.tester;
-  stage.log.conduct({
+  const finding: Finding = {
     severity:
       (isStimulus(expectation) && !stage.realParties.includes(from)) || isUnprepared ? 'inconclusive' : 'failure',
     clause: stage.testCase.clause,
@@ -83,7 +87,11 @@ function reportMissing(stage: Stage, expectation: Expectation, limitMs: number):
     actual: whatCameInstead(stage.scene, expectation),
     sender: from,
     frame: stage.trace.lastFrame,
-  });
+  };
+  // A provisional response need not be sent reliably, and a CANCEL has to wait for one.
+  stage.log.conduct(
+    flow.form === 'progress' || flow.carrier === 'CANCEL' ? unlessLost(stage.scene.conversation, finding) : finding,
+  );
   throw new Halt();
 }
 
@@ -95,6 +103,8 @@ async function judge(
 ): Promise<void> {
   const { scene, log } = stage;
   const outcome = checkMessage(scene, expectation, sighting, stage.testCase.clause);
+  if (outcome.isDerailed || sighting.exchange.leg?.setup.request === sighting)
+    requireTimely(stage, expectation, sighting);
   scene.story.claim(sighting, log.label);
   noteMessage(scene, expectation, sighting, outcome);
   stage.touch();
@@ -102,7 +112,10 @@ async function judge(
   if (manner !== 'faulty') outcome.defects.forEach((finding) => log.defect(finding));
   else if (outcome.defects.length === 0)
     throw new FeatureError('the message was meant to be faulty, but its table allows it');
-  outcome.conduct.forEach((finding) => log.conduct(finding));
+  for (const finding of misaddressed(stage, expectation, sighting)) log.defect(finding);
+  // A message that had to be sent again is overtaken, and starts a timer late.
+  for (const finding of outcome.conduct)
+    log.conduct(['order', 'timer'].includes(finding.element) ? unlessLost(scene.conversation, finding) : finding);
   if (outcome.isDerailed) throw new Halt();
   if (sighting.exchange.leg?.setup.request === sighting)
     await stage.userAt(expectation.to)?.meet(sighting, expectation);
@@ -129,6 +142,18 @@ async function drive(stage: Stage, expectation: Expectation): Promise<void> {
   if (user && isStimulus(expectation)) requireTimeToAct(stage, expectation);
 }
 
+/** A device that reports a failure may have caused it by what it sent. */
+function judgeAttempt({ scene, log, realParties, testCase }: Stage, expectation: Expectation, error: unknown): never {
+  const sighting =
+    error instanceof NoStimulus && realParties.includes(expectation.from) ? findMessage(scene, expectation) : undefined;
+  if (sighting) {
+    // It may have chosen other values than the step, such as its own token, but never an empty one.
+    const { defects } = checkMessage(scene, expectation, sighting, testCase.clause);
+    for (const finding of defects.filter(({ actual }) => actual === 'empty')) log.defect(finding);
+  }
+  throw error;
+}
+
 export async function playMessage(stage: Stage, step: MessageStep): Promise<void> {
   const { scene, lab } = stage;
   let expectation = expectationOf(stage, step);
@@ -142,11 +167,13 @@ export async function playMessage(stage: Stage, step: MessageStep): Promise<void
   const user = stage.userAt(from);
   // A client goes on from its registration to its authorisation by itself.
   if (isStimulus(expectation) && !(user && flow.name === 'service authorisation request')) {
+    await untilAnswersArrived(stage);
     await prepareFor(stage, expectation);
     expectation = { ...expectation, sinceFrame: (scene.story.stimulusFrame = stage.trace.lastFrame) };
     noteRequest(scene, expectation);
   }
-  if (isDriven(from)) await drive(stage, expectation);
+  if (isDriven(from))
+    await drive(stage, expectation).catch((error: unknown) => judgeAttempt(stage, expectation, error));
 
   if (step.manner === 'may') {
     const sighting = await stage.untilQuiet(() => findMessage(scene, expectation));
@@ -168,7 +195,12 @@ export function salvageMessage(stage: Stage, { rows = [], ...step }: MessageStep
   const flow = findFlow(step.flow, roleOf(step.from), roleOf(step.to));
   if (isStimulus({ flow, from: step.from })) throw new Halt();
   const expectation = expectationOf(stage, { ...step, rows: rows.filter(([key]) => key !== 'after') });
-  const sighting = stage.realParties.includes(step.from) ? findMessage(scene, expectation) : undefined;
+  if (!stage.realParties.includes(step.from)) return;
+  // No more will be waited for, so a request of the right kind is taken even if it names another call.
+  const nearest = step.manner === 'may' ? undefined : findNearest(scene, expectation);
+  const isOfFlow =
+    nearest && flow.form === 'request' && nearest.message.isRequest && isRequestOf(flow, nearest.exchange);
+  const sighting = findMessage(scene, expectation) ?? (isOfFlow ? nearest : undefined);
   if (!sighting) return;
   const outcome = checkMessage(scene, expectation, sighting, stage.testCase.clause);
   if (outcome.isDerailed) return;

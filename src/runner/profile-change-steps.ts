@@ -18,6 +18,7 @@ import { Halt } from './case-log.js';
 import { ADMINISTRATOR_PARTY, type DocumentVisit } from './document-desk.js';
 import { openDocument } from './document-steps.js';
 import { playExchange, showDuration } from './messages.js';
+import { untilRetransmitted } from './patience.js';
 import { Stage } from './stage.js';
 
 const profileNameOf = (stage: Stage, client: Party): DocumentName => ({
@@ -82,7 +83,7 @@ async function expectProfileNews(stage: Stage, client: Party): Promise<Sighting>
       ?.newTag?.replaceAll('"', '');
   const latest = (): Sighting | undefined =>
     notificationsTo(scene.conversation, client, ({ event }) => event === 'xcap-diff').findLast(tagIn);
-  const found = await stage.until(() => [latest()].find((each) => each && tagIn(each) === tag));
+  const found = await untilRetransmitted(stage, () => [latest()].find((each) => each && tagIn(each) === tag));
   if (found) {
     log.message({
       flow: 'document change notification',

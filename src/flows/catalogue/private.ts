@@ -95,7 +95,7 @@ const CALL_FLOWS: readonly Flow[] = [
   request,
   responseTo(request, {
     answers: CALL_REQUESTS,
-    elements: { answer, answerer: onSuccess(holds(CALLED_PARTY)) },
+    elements: { answer, answerer: onSuccess(holds(CALLED_PARTY, 'an invitee')) },
     rules: SERVER_ANSWER,
   }),
   ...withResponse(invitation, { elements: { responder: client, answer }, rules: CLIENT_ANSWER }),

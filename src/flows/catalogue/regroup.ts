@@ -3,7 +3,7 @@ import { bodiesOf } from '../../protocol/bodies/bodies.js';
 import type { RegroupBody } from '../../protocol/bodies/regroup.js';
 import { EXTENSION_FLOWS } from '../../protocol/mcptt.js';
 import type { SipMessage } from '../../protocol/sip/message.js';
-import type { Flow, Placement, ValueType } from '../flow.js';
+import type { Flow, Placement, Rule, ValueType } from '../flow.js';
 import { holds, inBodies, mustHold } from '../placements.js';
 import { CLIENT_ID, SERVICE_HEADER } from '../rules.js';
 import { ACROSS, client, DOWN, isFlow, message, stage3, UP, withResponse } from './common.js';
@@ -25,7 +25,7 @@ const creation = {
     'preconfigured group': mustHold(TEMPLATE, 'as requested'),
     groups: holds(inRegroup('groups', 'groups-for-regroup', 'groups'), PARTNERS_SHARE),
     // Each hop may narrow or drop this list.
-    users: holds(inRegroup('users', 'users-for-regroup', 'users')),
+    users: holds(inRegroup('users', 'users-for-regroup', 'users'), 'some of those requested'),
   },
 } as const;
 // The sending steps leave the preconfigured group out of a removal, and the receiving rules expect it.
@@ -35,6 +35,15 @@ const removal = {
   marks: hasAction('remove'),
   elements: { group, 'preconfigured group': holds(TEMPLATE, 'as requested') },
 } as const;
+const SOMEBODY: Rule = {
+  clause: 'TS 24.379 16.2',
+  basis: 'digest',
+  element: 'groups or users',
+  expected: 'a list of whom to regroup',
+  breach: (request) =>
+    (bodiesOf(request).regroup?.groups ?? bodiesOf(request).regroup?.users) ? undefined : 'neither',
+};
+
 const fromClient = { ...UP, rules: [SERVICE_HEADER, CLIENT_ID] };
 
 export const REGROUP_FLOWS: readonly Flow[] = [
@@ -45,7 +54,7 @@ export const REGROUP_FLOWS: readonly Flow[] = [
     effect: 'opens',
     elements: { requester: client, ...creation.elements },
   }),
-  ...withResponse({ name: 'regroup request', ...creation, ...ACROSS }),
+  ...withResponse({ name: 'regroup request', ...creation, ...ACROSS, rules: [SOMEBODY] }),
   { name: 'regroup notice', ...creation, ...DOWN },
   ...withResponse({
     name: 'regroup removal request',

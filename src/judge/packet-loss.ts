@@ -1,0 +1,30 @@
+// Whether a trace shows that the network loses or repeats datagrams.
+import { Conversation } from '../flows/conversation.js';
+import type { TraceEvent } from '../network/trace.js';
+import type { Finding } from './results.js';
+
+/**
+ * A SIP message that crossed twice over UDP. A request that is repeated because nobody has answered it yet may be
+ * the scenario's own doing, and does not count.
+ */
+export function signOfLoss({ events, exchanges }: Conversation): TraceEvent | undefined {
+  const unanswered = exchanges
+    .filter(({ final }) => !final || final.message.status === 487)
+    .map(({ request }) => request.event);
+  const seen = new Set<string>();
+  return events.find(({ message, transport, from, to, bytes }) => {
+    if (!message || transport !== 'udp' || (message.status > 0 && message.status < 200)) return false;
+    const key = `${from}>${to} ${bytes.toString('latin1')}`;
+    const isRepeat = seen.has(key);
+    seen.add(key);
+    return isRepeat && !unanswered.some((request) => request.bytes.equals(bytes));
+  });
+}
+
+/** For a failure that a lost, repeated or late datagram would explain as well as a fault of its sender. */
+export function unlessLost(conversation: Conversation, finding: Finding): Finding {
+  const sign = finding.severity === 'failure' ? signOfLoss(conversation) : undefined;
+  if (!sign) return finding;
+  const basis = `the network may be the cause: frame ${sign.frame} is a repeated datagram`;
+  return { ...finding, severity: 'inconclusive', basis };
+}

@@ -1,0 +1,41 @@
+// Where a client under test sends its requests. The emulated server would serve them wherever they were addressed.
+import type { Sighting } from '../flows/conversation.js';
+import { BASES, roleOf, SERVER } from '../flows/flow.js';
+import type { Expectation } from '../judge/expectation.js';
+import type { Finding } from '../judge/results.js';
+import { uriOfHop } from '../network/address.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import { excerpt } from '../protocol/defect.js';
+import { includesIdentity } from '../protocol/identity-set.js';
+import { parseUri } from '../protocol/sip/uri.js';
+import { Stage } from './stage.js';
+
+/** A client's request outside a dialog goes to its server's identity, its registrar's domain, or a call's session identity. */
+export function misaddressed(
+  { lab, scene, device }: Stage,
+  { flow, from }: Expectation,
+  { message, event }: Sighting,
+): Finding[] {
+  if (from !== device || roleOf(from) !== 'client' || flow.form !== 'request' || !message.isRequest) return [];
+  const { psi, address } = lab.server;
+  const sessions = scene.story.calls.flatMap((call) => call.sessionIdentityFor(from) ?? []);
+  const offered = scene.conversation
+    .between(SERVER, from)
+    .flatMap(({ request }) => bodiesOf(request.message).info.sessionIdentity ?? []);
+  const uri = parseUri(message.requestUri);
+  const isRegistrar = uri?.scheme !== 'tel' && uri !== undefined && uri.user === undefined;
+  const known = [psi, lab.documents?.psi ?? psi, uriOfHop(address), ...sessions, ...offered];
+  if (flow.method === 'REGISTER' ? isRegistrar : includesIdentity(known, message.requestUri)) return [];
+  return [
+    {
+      severity: 'failure',
+      clause: flow.method === 'REGISTER' ? 'RFC 3261 10.2' : (flow.clause ?? scene.tables.of(flow).clause),
+      element: 'Request-URI',
+      expected: flow.method === 'REGISTER' ? 'a domain, without a user' : `${psi}, or the session identity of a call`,
+      actual: excerpt(message.requestUri),
+      sender: from,
+      frame: event.frame,
+      basis: BASES[flow.method === 'REGISTER' ? 'rfc' : 'digest'].description,
+    },
+  ];
+}

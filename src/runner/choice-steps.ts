@@ -1,0 +1,56 @@
+// The steps in which the text lets the server go either way.
+import { FeatureError } from '../flows/feature-error.js';
+import { SERVER } from '../flows/flow.js';
+import { reportedRosters } from '../judge/notifications.js';
+import { StoryCall } from '../judge/story.js';
+import type { Party } from '../network/trace.js';
+import { excerpt } from '../protocol/defect.js';
+import { sameIdentity } from '../protocol/sip/uri.js';
+import { talk } from './media-steps.js';
+import { playMessage } from './messages.js';
+import { Stage } from './stage.js';
+import type { Rows } from './step-details.js';
+
+/** The caller's latest request is refused, or it reaches the invitees and the call works. */
+export async function refuseOrConnect(
+  stage: Stage,
+  kind: string,
+  caller: Party,
+  invitees: readonly Party[],
+  refusal: Rows,
+): Promise<void> {
+  const { story, conversation } = stage.scene;
+  const request = story.unsettled.findLast(({ exchange }) => exchange.from === caller);
+  if (!request?.call) throw new FeatureError(`no earlier step has a ${kind} request of ${caller}`);
+  const isInvited = (): boolean =>
+    conversation.exchanges.some(
+      ({ to, method, isInDialog, firstFrame }) =>
+        invitees.includes(to) && method === 'INVITE' && !isInDialog && firstFrame > story.stimulusFrame,
+    );
+  await stage.until(() => request.exchange.final ?? (isInvited() || undefined));
+  const response = { from: SERVER, flow: `${kind} response`, to: caller };
+  if (!isInvited() && request.exchange.final?.message.isSuccess === false)
+    return playMessage(stage, { ...response, rows: refusal });
+  for (const to of invitees) await playMessage(stage, { from: SERVER, flow: `${kind} request`, to });
+  await playMessage(stage, response);
+  await talk(stage, caller, request.call, invitees);
+}
+
+/** A server need not report its participants. Then the step has seen nothing, and says so. */
+export function forbidAlias(stage: Stage, subscriber: Party, member: Party, call: StoryCall): void {
+  const { id } = stage.userOf(member);
+  const entries = reportedRosters(stage.scene.conversation, subscriber, call.group).flatMap(
+    ({ participants, sighting }) =>
+      participants.filter((each) => sameIdentity(each.id, id)).map(({ alias }) => ({ alias, event: sighting.event })),
+  );
+  if (entries.length === 0) return stage.log.notObserved(`no notification lists ${member}`);
+  const { alias, event } = entries.find((entry) => entry.alias !== undefined) ?? {};
+  const about = {
+    clause: stage.testCase.clause,
+    element: 'functional alias',
+    sender: event?.from,
+    frame: event?.frame,
+  };
+  if (alias !== undefined)
+    stage.log.defect({ ...about, severity: 'failure', expected: 'none', actual: excerpt(alias) });
+}

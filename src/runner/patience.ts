@@ -1,0 +1,61 @@
+// What the steps do differently on a network that loses datagrams.
+import { Exchange, type Sighting } from '../flows/conversation.js';
+import { isDriven } from '../flows/flow.js';
+import type { Expectation } from '../judge/expectation.js';
+import { signOfLoss } from '../judge/packet-loss.js';
+import { unacknowledged } from '../judge/wire-check.js';
+import { lifetimeMs } from '../network/transaction-context.js';
+import { NoStimulus } from '../upper-tester/upper-tester.js';
+import { Stage } from './stage.js';
+import { TIMER_TOLERANCE } from './step-details.js';
+
+/** Waits for a SIP message. Where datagrams get lost, its sender is given all the retransmissions of RFC 3261 17.1. */
+export async function untilRetransmitted<Found>(
+  stage: Stage,
+  look: () => Found | undefined,
+  limitMs?: number,
+): Promise<Found | undefined> {
+  const found = await stage.until(look, limitMs);
+  if (found !== undefined || !signOfLoss(stage.scene.conversation)) return found;
+  return stage.until(look, lifetimeMs(stage.lab.sipTimers));
+}
+
+/** A server that has not yet got an answer would meet the next stimulus in another state than the scenario's. */
+export async function untilAnswersArrived(stage: Stage): Promise<void> {
+  const { conversation, story } = stage.scene;
+  const isOpen = ({ from, final, firstFrame }: Exchange): boolean =>
+    !isDriven(from) && firstFrame > story.stimulusFrame && final?.event.transport === 'udp';
+  const isSettled = (): true | undefined => !unacknowledged(conversation, Infinity).some(isOpen) || undefined;
+  conversation.catchUp();
+  if (!isSettled()) await stage.until(isSettled);
+}
+
+/** On a lossy network, the server's no-answer timer may run out while a message is being sent again. */
+function requireWithinTimer({ scene, lab }: Stage, what: string, elapsedMs: number): void {
+  const sign = elapsedMs > lab.service.noAnswerMs * TIMER_TOLERANCE && signOfLoss(scene.conversation);
+  if (sign)
+    throw new NoStimulus(
+      `${what} took ${Math.round(elapsedMs)} ms on a network that loses datagrams (frame ${sign.frame} is a repeat); raise service.no-answer`,
+    );
+}
+
+/** For an invitation, or a result that the scenario did not foresee. */
+export function requireTimely(stage: Stage, { flow, mayWaitForTimer }: Expectation, { event }: Sighting): void {
+  const cause = stage.scene.conversation.exchanges.findLast(
+    ({ from, method, firstFrame }) => isDriven(from) && method !== 'PRACK' && firstFrame <= event.frame,
+  );
+  if (!mayWaitForTimer && cause)
+    requireWithinTimer(stage, `the ${flow.name}`, event.timeMs - cause.request.event.timeMs);
+}
+
+export function requireTimelyAnswers(stage: Stage): void {
+  for (const { from, to, request, final, ack, isInDialog } of stage.scene.conversation.exchanges)
+    if (
+      !isDriven(from) &&
+      !isInDialog &&
+      final?.message.isSuccess &&
+      ack &&
+      ack.event.timeMs - final.event.timeMs > stage.lab.sipTimers.t1Ms
+    )
+      requireWithinTimer(stage, `the answer of ${to}`, ack.event.timeMs - request.event.timeMs);
+}

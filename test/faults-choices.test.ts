@@ -1,0 +1,64 @@
+// Checks that `self-check` derives no fault for, because their steps leave the server a choice.
+import { expect, test } from 'vitest';
+import { drop, edit, expectFailure, header, responseTo, runFaulty, without } from './support/faulty-server.js';
+
+const ALIAS = 'An inactive alias in a response is not passed on';
+const KEPT = 'A temporary group is kept after its call';
+const alias = '<functional-alias xmlns="urn:3gpp:ns:mcpttConfInfo:1.0">sip:medic@example.org</functional-alias>';
+const toSecondCall = (fault) => {
+  let hasEnded = false;
+  return (text) => {
+    hasEnded ||= text.startsWith('BYE');
+    return hasEnded ? fault(text) : text;
+  };
+};
+
+test.each([
+  [
+    'an inactive alias among the participants',
+    ALIAS,
+    { sent: edit(/^NOTIFY/, /<endpoint entity="sip:user2@[^>]*>/, `$&${alias}`) },
+    { element: 'functional alias', expected: 'none' },
+  ],
+  [
+    'a 200 for a temporary group whose members are not called',
+    KEPT,
+    { sent: toSecondCall(drop(/^INVITE/)) },
+    { step: 'NOTE 2', element: 'group call request to client 1' },
+  ],
+  [
+    'a regroup request that tells the partner of nobody',
+    'Users of two systems are regrouped',
+    { sent: without(/^MESSAGE sip:mcptt@partner/, 'users-for-regroup') },
+    { element: 'groups or users' },
+  ],
+])('%s', expectFailure);
+
+test('where a server reports no participants, the step about the alias is not observed', async () => {
+  const received = (text, { send }) =>
+    header(text, 'Event') === 'conference'
+      ? (send(responseTo(text, '489 Bad Event').replace(/^To: .*/m, '$&;tag=1')), [])
+      : text;
+  const evidence = async (fault) => (await runFaulty(ALIAS, fault)).steps.at(-1).evidence;
+  expect([await evidence({}), await evidence({ received })]).toEqual(['on-wire', 'not-observed']);
+});
+
+test('a floor message that is missing fails, unless the trace shows datagrams repeated', async () => {
+  const title = 'The only participant is denied the floor';
+  const media = (bytes, protocol) => (protocol === 'floor' && (bytes[0] & 0x0f) === 3 ? [] : bytes);
+  const results = [
+    await runFaulty(title, {
+      media,
+      settings: { timeouts: { response: '1s', t1: '5s' } },
+      provision: (lab) => (lab.sipTimers = { t1Ms: 5000, t2Ms: 5000 }),
+    }),
+    await runFaulty(title, { media, sent: (text) => [text, text] }),
+  ];
+  expect(results).toMatchObject([
+    { verdict: 'fail' },
+    {
+      verdict: 'inconclusive',
+      findings: [{ element: 'Floor Deny to client 1', basis: expect.stringContaining('repeated datagram') }],
+    },
+  ]);
+});
