@@ -30,6 +30,8 @@ export abstract class ClientDevice {
   readonly tester?: UpperTester;
   readonly profile: UserProfile;
   private answering?: Answering;
+  /** An action has failed, so it may have restarted and lost the log-in that the network still holds. */
+  private isInDoubt = false;
 
   constructor(private readonly access: DeviceAccess) {
     this.tester = access.tester;
@@ -53,9 +55,13 @@ export abstract class ClientDevice {
   async perform(action: UserAction): Promise<void> {
     if (!this.tester)
       throw new NoStimulus(`its user has to act (${action.action}), and the lab file has no client.upper-tester`);
-    await this.tester.perform(action);
+    await this.tester.perform(action).catch((error: unknown) => {
+      this.isInDoubt = true;
+      throw error;
+    });
     if (action.action === 'set-answering') this.answering = { mode: action.mode, alias: action.alias };
     if (action.action !== 'log-in') return;
+    this.isInDoubt = false;
     this.answering = undefined;
     await this.settles(() => this.standing.isCallable);
   }
@@ -63,7 +69,7 @@ export abstract class ClientDevice {
   /** Without an upper tester, it is given `patienceMs` to do so by itself. */
   async logIn(patienceMs: number): Promise<void> {
     if (this.obstacle) throw new NoStimulus(this.obstacle);
-    if (this.standing.isCallable) return;
+    if (this.standing.isCallable && !this.isInDoubt) return;
     if (this.tester) await this.perform({ action: 'log-in' });
     else await this.settles(() => this.standing.isCallable, patienceMs);
     const { isRegistered, isAuthorised, isCallable } = this.standing;

@@ -57,6 +57,11 @@ function templatesIn(scenario: TestCase): Template[] {
   for (const step of scenario.steps) {
     const [, senders = '', may, faulty, name, recipients = ''] = MESSAGE_STEP.exec(step.text) ?? [];
     if (name === undefined) {
+      // Where the server has the choice, the scenario is no model of either outcome.
+      if (open && step.text.includes('the server either ')) {
+        templates.pop();
+        open = undefined;
+      }
       if (step.keyword === 'When' || / (is|are) on .*call \d+$/.test(step.text)) open = undefined;
       if (/^\d/.test(step.label ?? '') && !/, as step \S+ shows$/.test(step.text)) open?.template.inner.push(step);
       continue;

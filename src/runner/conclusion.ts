@@ -7,6 +7,7 @@ import { surplusFindings } from '../judge/surplus.js';
 import { verdictOf } from '../judge/verdict.js';
 import { syntaxFindings, transactionFindings, unacknowledged } from '../judge/wire-check.js';
 import type { Party } from '../network/trace.js';
+import { untilRetransmitted } from './patience.js';
 import type { Stage } from './stage.js';
 
 const SPEECH_GRACE_MS = 500;
@@ -45,7 +46,7 @@ async function sweep(stage: Stage): Promise<void> {
   const { scene, log, trace, testCase } = stage;
   await stage.untilQuiet(() => undefined);
   const { lastFrame } = trace;
-  await stage.until(() => unacknowledged(scene.conversation, lastFrame).length === 0 || undefined);
+  await untilRetransmitted(stage, () => unacknowledged(scene.conversation, lastFrame).length === 0 || undefined);
   if (repliersIn(stage).length > 0) await awaitReplies(stage, lastFrame);
   for (const check of stage.closingChecks) check();
   for (const finding of surplusFindings(scene, testCase.clause, lastFrame))

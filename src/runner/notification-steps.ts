@@ -11,6 +11,7 @@ import { excerpt } from '../protocol/defect.js';
 import { sameIdentities } from '../protocol/identity-set.js';
 import { Halt } from './case-log.js';
 import { playMessage, showDuration } from './messages.js';
+import { untilRetransmitted } from './patience.js';
 import type { Stage } from './stage.js';
 import { valueIn } from './step-values.js';
 
@@ -50,7 +51,7 @@ export async function expectPresence(stage: Stage, client: Party, topic: Presenc
     const reported = reportedPresence(conversation, client, topic);
     return (reported && sameIdentities(reported, wanted)) || undefined;
   };
-  if (await stage.until(isShown)) {
+  if (await untilRetransmitted(stage, isShown)) {
     // The first NOTIFY of a subscription shows an empty state, whatever becomes of the request.
     if (wanted.length > 0) return stage.touch();
     if (!(await stage.untilQuiet(() => !isShown() || undefined))) return;
@@ -94,7 +95,7 @@ export async function expectRoster(
 ): Promise<void> {
   const wanted = members.map((party) => stage.userOf(party).id);
   const latest = watchRosters(stage, client, call);
-  if (await stage.until(() => shows(latest(), wanted) || undefined)) return stage.touch();
+  if (await untilRetransmitted(stage, () => shows(latest(), wanted) || undefined)) return stage.touch();
   const last = latest();
   stage.log.conduct(unreported(stage, { clause: ROSTER_CLAUSE, element: 'participants' }, wanted, last && idsIn(last)));
 }
