@@ -7,7 +7,7 @@ import type { RunOptions } from './run.js';
 
 const collect = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 
-function choosingCases(command: Command): Command {
+export function choosingCases(command: Command): Command {
   return command
     .option('--clause <id>', 'only this clause or table, and those under it; may be repeated', collect)
     .option('--tags <expression>', 'only scenarios with these tags, such as "@standard and not @weak-basis"')
