@@ -7,6 +7,7 @@ import { VERSION } from '../runner/package-files.js';
 import { addLabCommands } from './lab-commands.js';
 import { addPlugfestCommands } from './plugfest-commands.js';
 import { addRunCommands } from './run-commands.js';
+import { addSelfCheckCommand } from './self-check-command.js';
 
 function finish(code: number): void {
   process.exitCode = code;
@@ -29,6 +30,7 @@ const program = new Command('mcptt-conformance')
 addRunCommands(program, finish);
 addLabCommands(program, finish);
 addPlugfestCommands(program, finish);
+addSelfCheckCommand(program, finish);
 
 // Node.js would exit with 1, which means that a device failed.
 process.on('uncaughtException', (error) => {

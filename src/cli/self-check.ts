@@ -1,0 +1,64 @@
+import { availableParallelism } from 'node:os';
+import { EXIT_CODES } from '../judge/verdict.js';
+import { BINDINGS } from '../lab/capabilities.js';
+import { printable } from '../report/wording.js';
+import { matchingCases, type Selection } from '../runner/selection.js';
+import { loadSuite } from '../runner/suite.js';
+import type { DeviceRole } from '../self-check/bench/bench.js';
+import { selfCheck, type KindCount, type SelfCheckReport } from '../self-check/self-check.js';
+import type { Job, TrialOutcome } from '../self-check/survey.js';
+
+export interface SelfCheckOptions extends Pick<Selection, 'clause' | 'tags' | 'case'> {
+  readonly role?: DeviceRole;
+  readonly features?: string;
+  readonly thorough?: boolean;
+  readonly parallel?: number;
+  readonly json?: boolean;
+}
+
+const ROLES: readonly DeviceRole[] = ['server', 'client', 'partner-server'];
+
+const titleOf = ({ role, binding, name }: TrialOutcome): string => `${role}, @${binding}: ${name}`;
+
+function textOf(report: SelfCheckReport): string {
+  const table = (type: KindCount['type'], heading: string): string[] => [
+    heading,
+    ...report.kinds
+      .filter((each) => each.type === type)
+      .map(({ kind, played, right }) => `  ${kind.padEnd(30)}${String(right).padStart(5)} of ${played}`),
+    '',
+  ];
+  const problems = (word: string, outcomes: readonly TrialOutcome[]): string[] =>
+    outcomes.map((each) => `${word}: ${titleOf(each)}\n  in ${each.case}\n  ${printable(each.remark ?? '')}`);
+  const reasons = [...new Set(report.setApart.map(({ remark }) => remark))];
+  return [
+    ...reasons.flatMap((reason) => [
+      `Set apart, because ${reason}:`,
+      ...report.setApart.filter(({ remark }) => remark === reason).map((each) => `  ${titleOf(each)}`),
+      '',
+    ]),
+    ...table('fault', 'Faults caught'),
+    ...table('variation', 'Legal variations passed'),
+    ...problems('Missed', report.missed),
+    ...problems('Not passed', report.falselyFailed),
+    `${report.caught} of ${report.faults} faults caught; ${report.falseFailures} false failures in ` +
+      `${report.legalVariations} legal variations; ${report.setApart.length} faults set apart`,
+  ].join('\n');
+}
+
+export async function runSelfCheck(options: SelfCheckOptions): Promise<number> {
+  const { clause, tags, case: ids, features, thorough = false, parallel = availableParallelism() } = options;
+  // A fault in the features or in the tags is reported here, and not by each thread.
+  matchingCases(loadSuite(features), options);
+  const jobs = (options.role ? [options.role] : ROLES).flatMap((role) =>
+    BINDINGS.map((binding): Job => ({ role, binding, clause, tags, case: ids, features, isThorough: thorough })),
+  );
+  const report = await selfCheck(jobs, parallel, ({ role, binding }) =>
+    console.error(`Checked the ${role}, @${binding}`),
+  );
+  console.log(options.json ? JSON.stringify(report, null, 2) : textOf(report));
+  if (report.caught < report.faults || report.falseFailures > 0) return EXIT_CODES.failed;
+  if (report.faults > 0) return EXIT_CODES.passed;
+  console.error('No case matches; `mcptt-conformance list` shows them all.');
+  return EXIT_CODES.undecided;
+}

@@ -1,0 +1,85 @@
+// For each step "sends no …": that very message, made from one that the device has sent in another case.
+import { findFlow } from '../../flows/catalogue/catalogue.js';
+import { roleOf, type Flow } from '../../flows/flow.js';
+import { groupElementOf } from '../../judge/expectation.js';
+import type { ElementResult } from '../../judge/results.js';
+import { partiesIn } from '../../runner/phrases.js';
+import type { Suite, TestCase } from '../../runner/suite.js';
+import type { Disturbance } from '../bench/bench.js';
+import { MutatingProxy } from '../bench/proxy.js';
+import { Recording, type Site } from '../recording.js';
+import { asAnother, mended, requestInDialog, responseTo } from '../sip-text.js';
+import { at, dialogsWith, tampered, viaOf } from '../tamperings.js';
+import type { Trial } from '../trial.js';
+import { misconduct, stepSubject } from './conduct.js';
+
+const FORBIDDING = /the (server|partner server) sends no (.+) to (.+)$/;
+
+type Forge = (peer: number, proxy: MutatingProxy) => string[];
+
+const groupIn = ({ judged, flow }: Site): ElementResult | undefined =>
+  judged.elements.find(({ meaning, actual }) => flow && meaning === groupElementOf(flow) && actual !== undefined);
+
+function forgeryOf(flow: Flow, earlier: readonly Site[], model: Site | undefined): Forge | undefined {
+  if (flow.form === 'request in dialog')
+    return (peer, proxy) =>
+      dialogsWith(peer, proxy).map((answer) => requestInDialog(flow.method, answer, viaOf(proxy), 9999));
+  if (flow.form === 'final response')
+    return (peer, { passages }) =>
+      passages
+        .filter((each) => each.peer === peer && each.direction === 'in' && each.summary === flow.method)
+        .map(({ text }) => responseTo(text, '480 Temporarily Unavailable'));
+  if (!model) return undefined;
+  const latest = earlier.findLast(groupIn);
+  const [own, wanted] = [groupIn(model)?.actual, latest && groupIn(latest)?.actual];
+  const text = asAnother(own && wanted ? model.passage.text.replaceAll(own, wanted) : model.passage.text);
+  return (_, proxy) => [latest?.recording.retold(text, proxy) ?? mended(text)];
+}
+
+/** The cases to take those messages from, where `cases` themselves forbid a flow and never have it sent. */
+export function modelsFor(cases: readonly TestCase[], { cases: all }: Suite): TestCase[] {
+  const wanted = cases.flatMap(({ steps, role }) =>
+    steps.flatMap(({ text }) => {
+      const [, sender, name, recipient = ''] = FORBIDDING.exec(text) ?? [];
+      return sender === role
+        ? new RegExp(`the ${role} sends an? ${name} to ${recipient.startsWith('client') ? 'client' : recipient}`)
+        : [];
+    }),
+  );
+  const models = wanted.flatMap(
+    (step) => [...cases, ...all].find(({ steps }) => steps.some(({ text }) => step.test(text))) ?? [],
+  );
+  return [...new Set(models)].filter((model) => !cases.includes(model));
+}
+
+export function forbiddenMessages(recording: Recording, all: readonly Recording[]): Trial[] {
+  return recording.testCase.steps.flatMap((step, stepIndex) => {
+    const [, sender, name = '', recipients = ''] = FORBIDDING.exec(step.text) ?? [];
+    const [to] = partiesIn(recipients);
+    if (sender !== recording.testCase.role || to === undefined) return [];
+    const flow = findFlow(name, 'server', roleOf(to));
+    const earlier = recording.sites.filter((site) => site.stepIndex < stepIndex && site.passage.message);
+    const trigger = earlier.toSorted((a, b) => a.judged.frame - b.judged.frame).at(-1)?.passage;
+    const model = all.flatMap(({ sent }) => sent).find((site) => site.flow === flow);
+    const [forge, peer] = [forgeryOf(flow, earlier, model), recording.peerOf(to)];
+    const disturbance: Disturbance = !trigger
+      ? tampered(({ text }, pass) => pass(text))
+      : at(trigger, ({ text, isRepeat }, pass, proxy) => {
+          pass(text);
+          if (isRepeat) return;
+          proxy.timers.after(1, () => {
+            for (const forged of forge?.(peer ?? -1, proxy) ?? [])
+              if (peer !== undefined) proxy.inject('out', peer, forged);
+              else if (proxy.partnerPort) proxy.injectAt(proxy.partnerPort, forged);
+          });
+        });
+    const subject = stepSubject(recording, step, `${name}, ${sender} to ${roleOf(to)}`);
+    return misconduct(recording, {
+      kind: 'forbidden message',
+      subject,
+      stepIndex,
+      elements: [`${name} to ${to}`],
+      disturbance,
+    });
+  });
+}

@@ -1,0 +1,185 @@
+// Faults in the media plane, and in what a server reports to its subscribers.
+import { roleOf, SERVER } from '../../flows/flow.js';
+import { INDICATORS, type FloorFields } from '../../protocol/media/floor-fields.js';
+import { FLOOR_SUBTYPES, readFloor, writeFloor } from '../../protocol/media/floor.js';
+import { clientsIn, partiesIn } from '../../runner/phrases.js';
+import type { Disturbance } from '../bench/bench.js';
+import { bytesOf, type Passage, type Tampering } from '../bench/proxy.js';
+import { cellOf, Recording, type Site } from '../recording.js';
+import { mended } from '../sip-text.js';
+import { absorb, onwardsFrom, tampered } from '../tamperings.js';
+import type { Trial } from '../trial.js';
+import { misconduct } from './conduct.js';
+
+const TALK = /(client \d+) (?:talks|starts to talk) on .+, heard by (.+) alone$/;
+const SILENCED = /(client \d+) speaks without the floor|(clients? .+) can no longer talk/;
+const USES_MEDIA = /talk|heard|floor/i;
+/** Later than the packets that show a listener to hear. */
+const LATE_PACKET = 6;
+
+const isRelayed = ({ direction, protocol }: Passage): boolean => direction === 'out' && protocol === 'rtp';
+
+const losing = (isLost: (passage: Passage) => boolean): Disturbance =>
+  tampered((passage, pass) => void (isLost(passage) || pass(passage.text)));
+
+/** Sends what `from` says, from its packet number `first` on, to the latest speech port of `to`. */
+const leaking = (from: number | undefined, to: number | undefined, first = 1): Disturbance =>
+  tampered(({ direction, protocol, peer, ordinal, text }, pass, proxy) => {
+    pass(text);
+    if (direction !== 'in' || protocol !== 'rtp' || peer !== from || ordinal < first) return;
+    const offer = proxy.passages.findLast(
+      (each) => each.direction === 'in' && each.peer === to && /^m=audio/m.test(each.text),
+    );
+    if (offer) proxy.injectAt(Number(/^m=audio (\d+)/m.exec(offer.text)?.[1]), text);
+  });
+
+function talkFaults(recording: Recording): Trial[] {
+  const { steps, role, clause } = recording.testCase;
+  const stepIndex = steps.findIndex(({ text }) => USES_MEDIA.test(text));
+  const [, talker = '', listeners = ''] = TALK.exec(steps[stepIndex]?.text ?? '') ?? [];
+  if (!talker) return [];
+  const fault = (
+    kind: string,
+    what: string,
+    element: RegExp,
+    disturbance: Disturbance,
+    subject = 'a talk burst',
+  ): Trial[] =>
+    misconduct(recording, { kind, subject: `${subject}, ${what}`, stepIndex, elements: [element], disturbance });
+  const isFloor = (type: string) => (each: Passage) => each.direction === 'out' && each.summary === type;
+  if (roleOf(role) === 'client')
+    return talker === role
+      ? ['Floor Request', ...(steps[stepIndex]?.text.includes(' talks ') ? ['Floor Release'] : [])]
+          .filter((type) => recording.passages.some(isFloor(type)))
+          .flatMap((type) => fault('message dropped', type, new RegExp(`^${type} to `), losing(isFloor(type))))
+      : [];
+  const speech = /^speech of /;
+  if (!recording.passages.some(isRelayed)) return [];
+  const faults = fault('media not relayed', 'no RTP', speech, losing(isRelayed), `a talk burst in ${clause}`);
+  if (role !== SERVER) return faults;
+  const peer = recording.peerOf(talker);
+  const otherType = tampered((passage, pass) =>
+    pass(isRelayed(passage) ? `${passage.text[0]}\x08${passage.text.slice(2)}` : passage.text),
+  );
+  const isLocal = [talker, ...partiesIn(listeners)].every((party) => recording.peerOf(party) !== undefined);
+  const isWholeBurst = steps[stepIndex]?.text.includes(' talks ') === true;
+  const asksForFloor = recording.passages.some(({ summary }) => summary === 'Floor Request');
+  return [
+    ...faults,
+    ...(isLocal && asksForFloor
+      ? [
+          ...fault('media not relayed', 'another payload type', speech, otherType),
+          ...fault('media leaked', 'back to the talker', speech, leaking(peer, peer)),
+          ...fault('media leaked', 'late in the burst', speech, leaking(peer, peer, LATE_PACKET)),
+          ...['Floor Granted', 'Floor Taken', ...(isWholeBurst ? ['Floor Idle'] : [])].flatMap((type) =>
+            fault('message dropped', type, new RegExp(`^${type} to `), losing(isFloor(type))),
+          ),
+        ]
+      : []),
+  ];
+}
+
+/** A listener in a broadcast, a user without the floor, or one whose call is over, is heard all the same. */
+function leaks(recording: Recording): Trial[] {
+  const { steps, role, clause } = recording.testCase;
+  const speakers = new Set(recording.passages.filter(({ text }) => /^m=audio/m.test(text)).map(({ peer }) => peer));
+  return steps.flatMap(({ text }, stepIndex) => {
+    const [, listener, released] = SILENCED.exec(text) ?? [];
+    const [speaker] = partiesIn(listener ?? released ?? '');
+    const from = speaker === undefined ? undefined : recording.peerOf(speaker);
+    const to = clientsIn(steps.map((each) => each.text).join('\n'))
+      .map((client) => recording.peerOf(client))
+      .find((peer) => peer !== undefined && peer !== from && speakers.has(peer));
+    if (role !== SERVER || from === undefined || to === undefined) return [];
+    // What the speaker has rightly said before is left alone.
+    const own = recording.passages.filter(
+      (each) => each.direction === 'in' && each.protocol === 'rtp' && each.peer === from,
+    );
+    const hasTalked = steps
+      .slice(0, stepIndex)
+      .some((each) => new RegExp(`${speaker} (talks|starts|is heard)`).test(each.text));
+    return misconduct(recording, {
+      kind: 'media leaked',
+      subject: `${clause}: speech ${listener ? 'without the floor' : 'after the release'}`,
+      stepIndex,
+      elements: [new RegExp(`^speech of ${speaker} at `)],
+      disturbance: leaking(from, to, hasTalked ? own.at(-1)?.ordinal : 1),
+    });
+  });
+}
+
+const FLOOR_FIELDS: Readonly<Record<string, (fields: FloorFields) => FloorFields>> = {
+  cause: () => ({ reject: { cause: 255 } }),
+  position: () => ({ queue: { position: 9, priority: 1 } }),
+  talker: () => ({ grantedParty: 'sip:stranger@example.org' }),
+  'may request': ({ permission }) => ({ permission: permission === 0 ? 1 : 0 }),
+  acknowledges: () => ({ acknowledgedType: FLOOR_SUBTYPES['Floor Request'] }),
+  broadcast: ({ indicator = 0 }) => ({ indicator: indicator ^ INDICATORS.broadcast }),
+};
+
+function floorFieldFaults({ recording, step, stepIndex, passage, judged, flow }: Site): Trial[] {
+  const names =
+    flow || !step.text.includes(judged.flow) ? [] : step.rows.flatMap(([name = '']) => (name === 'after' ? [] : name));
+  return names.flatMap((name) => {
+    const disturbance = onwardsFrom(passage, ({ text }, pass) => {
+      for (const { ssrc, type, wantsAck, fields } of readFloor(bytesOf(text)).messages)
+        pass(
+          writeFloor({ type, wantsAck, fields: { ...fields, ...FLOOR_FIELDS[name]?.(fields) } }, ssrc).toString(
+            'latin1',
+          ),
+        );
+    });
+    const subject = `${judged.flow}: ${name} ${name === 'talker' ? 'named' : cellOf(step, name)}`;
+    return misconduct(recording, {
+      kind: 'wrong value',
+      subject,
+      stepIndex,
+      elements: [`${name} in ${judged.flow}`],
+      disturbance,
+    });
+  });
+}
+
+const REPORTS = [
+  { words: 'its affiliations are group', element: 'affiliations', event: 'presence', names: /( group=")[^"]*/ },
+  {
+    words: 'its active aliases are [^n]',
+    element: 'functional aliases',
+    event: 'presence',
+    names: /( functionalAliasID=")[^"]*/,
+  },
+  { words: 'clients? .+ on ', element: 'participants', event: 'conference', names: /(<user entity=")[^"]*/ },
+];
+
+function reportFaults(recording: Recording): Trial[] {
+  const { steps, role } = recording.testCase;
+  return REPORTS.flatMap(({ words, element, event, names }) => {
+    const telling = new RegExp(`the ${role} tells (client \\d+) that ${words}`);
+    const stepIndex = steps.findIndex(({ text }) => telling.test(text));
+    const client = telling.exec(steps[stepIndex]?.text ?? '')?.[1];
+    // A pre-condition that needs the same notifications would end the case first.
+    if (client === undefined || steps.slice(0, stepIndex).some(({ text }) => / affiliated to | activated /.test(text)))
+      return [];
+    const onReports = (tampering: Tampering): Disturbance =>
+      tampered((passage, pass, proxy) =>
+        passage.summary === `NOTIFY of ${event}` && passage.peer === recording.peerOf(client)
+          ? tampering(passage, pass, proxy)
+          : pass(passage.text),
+      );
+    const falsified = onReports(({ text }, pass) => pass(mended(text.replace(names, '$1sip:stranger@example.org'))));
+    const about = { subject: `the report of ${element}`, stepIndex, elements: [element] };
+    return [
+      ...misconduct(recording, { ...about, kind: 'message dropped', disturbance: onReports(absorb) }),
+      ...misconduct(recording, { ...about, kind: 'wrong value', disturbance: falsified }),
+    ];
+  });
+}
+
+export function mediaFaults(recording: Recording): Trial[] {
+  return [
+    ...talkFaults(recording),
+    ...leaks(recording),
+    ...recording.sent.flatMap(floorFieldFaults),
+    ...reportFaults(recording),
+  ];
+}

@@ -1,0 +1,142 @@
+// Authorisations, limits and timers that the server ignores, because it is provisioned otherwise than the lab file says.
+import { SERVER } from '../../flows/flow.js';
+import type { UserProfile } from '../../lab/cast.js';
+import { RIGHT_ROWS } from '../../lab/documents/user-profile.js';
+import type { Lab, ServiceConfiguration } from '../../lab/lab.js';
+import { ALL_RIGHTS, RIGHTS } from '../../lab/rights.js';
+import { PROFILE_ROW_INDEX } from '../../protocol/documents/profile-rows.js';
+import { clientsIn } from '../../runner/phrases.js';
+import type { CaseStep } from '../../runner/suite.js';
+import type { Disturbance } from '../bench/bench.js';
+import { Recording } from '../recording.js';
+import type { Trial } from '../trial.js';
+import { misconduct, WEAK_BASIS } from './conduct.js';
+
+type Provision = NonNullable<Disturbance['provision']>;
+
+interface Misprovisioning {
+  /** Finds what a case relies on, in the text of its steps and rows. If it captures a client, it shows towards that one. */
+  readonly sign: RegExp;
+  readonly kind: string;
+  readonly provision: Provision;
+  /** The step at which it shows, if that is not the first at which the server holds back. */
+  readonly showsAt?: RegExp;
+}
+
+const service =
+  (changes: (given: ServiceConfiguration) => Partial<ServiceConfiguration>): Provision =>
+  (lab) => ({ ...lab, service: { ...lab.service, ...changes(lab.service) } });
+
+const users =
+  (changes: (lab: Lab) => Partial<UserProfile>): Provision =>
+  (lab) => {
+    for (const user of lab.cast.users) Object.assign(user, changes(lab));
+    return lab;
+  };
+
+const allMembers: Provision = (lab) => {
+  for (const group of lab.cast.groups)
+    Object.assign(group, { members: lab.cast.users.filter(({ system }) => system === group.system) });
+  return lab;
+};
+
+const AUTHORISATION = 'authorisation ignored';
+const LIMIT = 'limit ignored';
+const TIMER = 'timer ignored';
+
+const timer = (name: string, key: 'noAnswerMs' | 'endOfMediaMs' | 'talkLimitMs', sign: RegExp): Misprovisioning[] =>
+  Object.entries({ 'too short': 0.25, 'too long': 10 }).map(([how, factor]) => ({
+    sign,
+    showsAt: sign,
+    kind: `${TIMER}: ${name} ${how}`,
+    provision: service((given) => ({ [key]: given[key] * factor })),
+  }));
+
+const MISPROVISIONINGS: readonly Misprovisioning[] = [
+  { sign: /is not authorised to .+/, kind: AUTHORISATION, provision: users(() => ({ rights: new Set(ALL_RIGHTS) })) },
+  {
+    sign: /is the user calls-user2-only(?![^]*may not call)/,
+    kind: AUTHORISATION,
+    provision: users(() => ({ callees: undefined })),
+  },
+  { sign: /(client \d+) is the user outsider/, kind: AUTHORISATION, provision: allMembers },
+  { sign: /group charlie and an unknown group/, kind: AUTHORISATION, provision: allMembers },
+  {
+    sign: /aliases commander/,
+    kind: AUTHORISATION,
+    provision: users(({ cast }) => ({ aliases: [...cast.aliases.values()] })),
+  },
+  {
+    sign: /group reserved-template/,
+    kind: AUTHORISATION,
+    provision: users(({ cast }) => ({ templates: cast.groups.map(({ name }) => name) })),
+  },
+  {
+    sign: /has not logged in[^]*refusal 404 with warning 141/,
+    kind: AUTHORISATION,
+    provision: service(() => ({ needsToken: false })),
+  },
+  { sign: /more users than allowed/, kind: LIMIT, provision: service(() => ({ mostAdhocParticipants: 100 })) },
+  {
+    sign: /is the user forwards-thrice/,
+    kind: LIMIT,
+    provision: service(() => ({ mostImmediateForwardings: 100 })),
+    showsAt: /warning 174/,
+  },
+  {
+    sign: /is the user dispatcher/,
+    kind: LIMIT,
+    provision: users(() => ({ floorPriority: 5 })),
+    showsAt: /Floor Revoke/,
+  },
+  ...timer('no-answer', 'noAnswerMs', /after step \S+ by the no-answer time/),
+  ...timer('end-of-media', 'endOfMediaMs', /after the end-of-media time/),
+  ...timer('talk-limit', 'talkLimitMs', /after the talk limit/),
+];
+
+/** Too short, yet long enough for a scenario that first lets half of it pass. */
+const OUTLIVING_HALF = service(({ noAnswerMs }) => ({ noAnswerMs: noAnswerMs * 0.6 }));
+
+const HOLDING_BACK =
+  /refusal \d|result failure| reject to | sends no | nothing of |its affiliations|has the rights|active aliases/;
+
+/** What a server does when it goes ahead: another result, or something more or less than the step allows. */
+const SYMPTOMS = [
+  /^result|\(result\)$/i,
+  / to (client \d+|server|partner server)$/,
+  /^(refusal|timer|affiliations|functional aliases)$/,
+];
+
+const wordsOf = ({ text, rows }: CaseStep): string => [text, ...rows.map((row) => row.join(' '))].join('\n');
+
+export function provisioningFaults(recording: Recording): Trial[] {
+  const { steps, role, title, service: area } = recording.testCase;
+  if (role !== SERVER) return [];
+  return MISPROVISIONINGS.flatMap(({ sign, kind, provision, showsAt = HOLDING_BACK }) => {
+    // A profile step compares its rights with those of the user whom it is about.
+    const elements = area === 'configuration' ? [/\([\w-]+\)$/] : SYMPTOMS;
+    const [found, client = ''] = sign.exec(steps.map(wordsOf).join('\n')) ?? [];
+    const lacking = /(client \d+) is not authorised/.exec(steps.map(wordsOf).join('\n'))?.[1];
+    // A background may name a user who has no part in this scenario.
+    const isBystander =
+      found?.includes('not authorised') &&
+      steps.filter((step) => clientsIn(wordsOf(step)).includes(lacking ?? '')).length < 2;
+    if (found === undefined || isBystander) return [];
+    const stepIndex = steps.findIndex(
+      (step) => !step.isPrecondition && showsAt.test(wordsOf(step)) && step.text.includes(client),
+    );
+    const right = ALL_RIGHTS.find((each) => found.endsWith(` to ${RIGHTS[each]}`));
+    const isWeak = area === 'configuration' && right !== undefined && PROFILE_ROW_INDEX.get(RIGHT_ROWS[right])?.isWeak;
+    const isOutlived =
+      kind.endsWith('too short') && steps.some(({ text }) => text === 'half the no-answer time passes');
+    const [family = kind, detail] = kind.split(': ');
+    const subject = detail ? `${title}: ${detail}` : title;
+    return misconduct(recording, {
+      kind: family,
+      subject,
+      stepIndex,
+      elements,
+      disturbance: isWeak ? WEAK_BASIS : { provision: isOutlived ? OUTLIVING_HALF : provision },
+    });
+  });
+}

@@ -1,0 +1,112 @@
+// The self-check of one role in one binding: records the cases, derives the trials, and plays them.
+import type { Binding } from '../flows/flow.js';
+import { partiesIn } from '../runner/phrases.js';
+import { matchingCases, type Selection } from '../runner/selection.js';
+import { LABEL, loadSuite, type TestCase } from '../runner/suite.js';
+import { Bench, type DeviceRole } from './bench/bench.js';
+import { documentFaults } from './faults/documents.js';
+import { elementFaults, omissions } from './faults/elements.js';
+import { forbiddenMessages, modelsFor } from './faults/forbidden.js';
+import { mediaFaults } from './faults/media.js';
+import { messageFaults } from './faults/messages.js';
+import { provisioningFaults } from './faults/provisioning.js';
+import { Recording } from './recording.js';
+import { choose, objectionTo, type Trial, type Variation } from './trial.js';
+import { deliveries } from './variations/deliveries.js';
+import { freedoms } from './variations/freedoms.js';
+import { spellings } from './variations/spellings.js';
+
+export interface Job extends Selection {
+  readonly role: DeviceRole;
+  readonly binding: Binding;
+  readonly features?: string;
+  readonly isThorough: boolean;
+}
+
+export interface TrialOutcome {
+  readonly type: Trial['type'];
+  readonly role: DeviceRole;
+  readonly binding: Binding;
+  readonly kind: string;
+  readonly name: string;
+  readonly case: string;
+  /** What the tester made of a fault that it missed or of a variation that it did not pass; why one is set apart. */
+  readonly remark?: string;
+}
+
+/** A client plays each part of each scenario. One is enough of those in which it does the same. */
+function withoutRepeats(cases: readonly TestCase[]): TestCase[] {
+  const known = new Set<string>();
+  return cases
+    .toSorted((a, b) => a.steps.length - b.steps.length)
+    .filter(({ steps, role, clause, tags }) => {
+      const before = known.size;
+      for (const { text, rows, label, isPrecondition } of steps) {
+        const [subjects = '', deed = ''] = text
+          .replace(new RegExp(`^${LABEL.source}`), '')
+          .split(/ (?=sends? |may send |talks |presses |lets go|asks )/);
+        if (isPrecondition || !deed || !partiesIn(subjects).includes(role)) continue;
+        const what = deed.replace(/ (on|to) .*|(?<=^send)s/g, '');
+        known.add([label && clause, label, what, rows.map(([key]) => key), tags.includes('@weak-basis')].join());
+      }
+      return known.size > before;
+    });
+}
+
+export function deriveTrials(
+  bench: Bench,
+  recordings: readonly Recording[],
+  models: readonly Recording[] = [],
+): Trial[] {
+  const { tables } = bench.suite;
+  return recordings.flatMap((recording) => [
+    ...elementFaults(recording, tables, bench.lab),
+    ...messageFaults(recording),
+    ...forbiddenMessages(recording, [...recordings, ...models]),
+    ...provisioningFaults(recording),
+    ...mediaFaults(recording),
+    ...documentFaults(recording),
+    ...omissions(recording, tables),
+    ...freedoms(recording),
+    ...spellings(recording),
+    ...deliveries(recording, bench.role),
+  ]);
+}
+
+export async function survey(job: Job, report: (outcome: TrialOutcome) => void): Promise<void> {
+  const { role, binding, isThorough } = job;
+  const bench = new Bench(loadSuite(job.features), role);
+  const cases = matchingCases(bench.suite, job).filter((each) => each.binding === binding);
+  const recordings: Recording[] = [];
+  for (const testCase of role === 'client' && !isThorough ? withoutRepeats(cases) : cases) {
+    const run = await bench.play(testCase);
+    const undisturbed: Variation = {
+      type: 'variation',
+      kind: 'undisturbed',
+      name: testCase.title,
+      testCase,
+      disturbance: {},
+    };
+    const remark = objectionTo(undisturbed, run);
+    // It is no variation of anything, so it counts only against us.
+    if (remark)
+      report({
+        type: 'variation',
+        role,
+        binding,
+        kind: undisturbed.kind,
+        name: testCase.title,
+        case: testCase.id,
+        remark,
+      });
+    else recordings.push(new Recording(testCase, run));
+  }
+  const models: Recording[] = [];
+  for (const model of modelsFor(cases, bench.suite)) models.push(new Recording(model, await bench.play(model)));
+  for (const trial of choose(deriveTrials(bench, recordings, models), isThorough)) {
+    const { type, kind, name, testCase } = trial;
+    const remark =
+      type === 'set apart' ? trial.reason : objectionTo(trial, await bench.play(testCase, trial.disturbance));
+    report({ type, role, binding, kind, name, case: testCase.id, remark });
+  }
+}

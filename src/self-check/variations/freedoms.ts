@@ -1,0 +1,85 @@
+// What the procedures leave to a device: an optional step, an order, a choice.
+import { roleOf, SERVER } from '../../flows/flow.js';
+import type { Lab } from '../../lab/lab.js';
+import type { CaseStep } from '../../runner/suite.js';
+import type { Disturbance } from '../bench/bench.js';
+import { isSamePassage } from '../bench/proxy.js';
+import { stepSubject } from '../faults/conduct.js';
+import { cellOf, fromTo, isChoice, isOptional, Recording, type Site } from '../recording.js';
+import { responseTo } from '../sip-text.js';
+import { absorb, at, tampered } from '../tamperings.js';
+import type { Trial } from '../trial.js';
+import { delaying } from './deliveries.js';
+
+function keepingOtherGroups(lab: Lab): Lab {
+  for (const group of lab.cast.groups.filter(({ preconfigured }) => preconfigured))
+    Object.assign(group, { preconfigured: { ...group.preconfigured, isKept: !group.preconfigured?.isKept } });
+  return lab;
+}
+
+/** Each "may" left out, and each two messages in the other order where no step and no dialog orders them. */
+export function freedoms(recording: Recording): Trial[] {
+  const { testCase, sites } = recording;
+  const variation = (kind: string, name: string, disturbance: Disturbance): Trial => ({
+    type: 'variation',
+    kind,
+    name,
+    testCase,
+    disturbance,
+  });
+  const isAwaited = ({ label }: CaseStep): boolean =>
+    testCase.steps.some((step) => cellOf(step, 'after')?.split(/[ ,]/)[1] === (label ?? ''));
+  const skipped = recording.sent
+    // SIP has no request that may go unanswered, so only requests can be left out.
+    .filter(({ step, passage }) => isOptional(step) && passage.message?.isRequest)
+    .map((site) =>
+      variation(
+        'optional step left out',
+        `${stepSubject(recording, site.step, fromTo(site))}: left out`,
+        at(site.passage, absorb),
+      ),
+    );
+  const silent = testCase.steps.some(({ text }) => text.includes('server may tell')) && testCase.role === SERVER;
+  const noRosters = tampered((passage, pass, proxy) =>
+    passage.direction === 'in' && passage.message?.event === 'conference'
+      ? proxy.inject('out', passage.peer, responseTo(passage.text, '489 Bad Event'))
+      : pass(passage.text),
+  );
+  const choices = testCase.steps.some(isChoice) && testCase.role === SERVER;
+  const reordered = recording.sent.flatMap((first) => {
+    const index = recording.passages.indexOf(first.passage);
+    const isStimulus = (each: Site): boolean =>
+      each.passage.direction === 'in' && each.judged.frame > first.judged.frame;
+    const limit = sites.find((each) => isStimulus(each) && each.passage.message?.isRequest)?.judged.frame ?? Infinity;
+    const second = recording.sent
+      .filter(
+        ({ passage, judged }) => recording.passages.indexOf(passage) > index && judged.frame < limit && passage.message,
+      )
+      .find(({ passage }) => passage.message?.callId !== first.passage.message?.callId);
+    // The steps have a client send one thing after another.
+    if (
+      !second ||
+      !first.flow ||
+      roleOf(testCase.role) === 'client' ||
+      first.step.isPrecondition ||
+      isAwaited(first.step)
+    )
+      return [];
+    const name = `${stepSubject(recording, first.step, fromTo(first))}: later than the ${second.judged.flow}`;
+    return variation(
+      'other order',
+      name,
+      delaying((passage) => isSamePassage(passage, first.passage)),
+    );
+  });
+  return [
+    ...skipped,
+    ...(silent
+      ? [variation('optional step left out', `${testCase.clause}: no participant information`, noRosters)]
+      : []),
+    ...(choices
+      ? [variation('other choice', `${testCase.title}: the reverse`, { provision: keepingOtherGroups })]
+      : []),
+    ...reordered,
+  ];
+}
