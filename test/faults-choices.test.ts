@@ -46,14 +46,7 @@ test('where a server reports no participants, the step about the alias is not ob
 test('a floor message that is missing fails, unless the trace shows datagrams repeated', async () => {
   const title = 'The only participant is denied the floor';
   const media = (bytes, protocol) => (protocol === 'floor' && (bytes[0] & 0x0f) === 3 ? [] : bytes);
-  const results = [
-    await runFaulty(title, {
-      media,
-      settings: { timeouts: { response: '1s', t1: '5s' } },
-      provision: (lab) => (lab.sipTimers = { t1Ms: 5000, t2Ms: 5000 }),
-    }),
-    await runFaulty(title, { media, sent: (text) => [text, text] }),
-  ];
+  const results = [await runFaulty(title, { media }), await runFaulty(title, { media, sent: (text) => [text, text] })];
   expect(results).toMatchObject([
     { verdict: 'fail' },
     {

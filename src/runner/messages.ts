@@ -12,7 +12,7 @@ import type { Party } from '../network/trace.js';
 import { NoStimulus } from '../upper-tester/upper-tester.js';
 import { misaddressed } from './addressing.js';
 import { Halt } from './case-log.js';
-import { requireTimely, untilAnswersArrived, untilRetransmitted } from './patience.js';
+import { requireTimelyResult, untilAnswersArrived, untilRetransmitted } from './patience.js';
 import type { Stage } from './stage.js';
 import { readDetails, TIMER_TOLERANCE, type Rows } from './step-details.js';
 
@@ -103,8 +103,7 @@ async function judge(
 ): Promise<void> {
   const { scene, log } = stage;
   const outcome = checkMessage(scene, expectation, sighting, stage.testCase.clause);
-  if (outcome.isDerailed || sighting.exchange.leg?.setup.request === sighting)
-    requireTimely(stage, expectation, sighting);
+  if (outcome.isDerailed) requireTimelyResult(stage, expectation, sighting);
   scene.story.claim(sighting, log.label);
   noteMessage(scene, expectation, sighting, outcome);
   stage.touch();

@@ -9,6 +9,9 @@ import { NoStimulus } from '../upper-tester/upper-tester.js';
 import { Stage } from './stage.js';
 import { TIMER_TOLERANCE } from './step-details.js';
 
+/** In response times. With the default timers, that is about as long as a transaction lasts. */
+const MOST_PATIENCE = 6;
+
 /** Waits for a SIP message. Where datagrams get lost, its sender is given all the retransmissions of RFC 3261 17.1. */
 export async function untilRetransmitted<Found>(
   stage: Stage,
@@ -17,7 +20,7 @@ export async function untilRetransmitted<Found>(
 ): Promise<Found | undefined> {
   const found = await stage.until(look, limitMs);
   if (found !== undefined || !signOfLoss(stage.scene.conversation)) return found;
-  return stage.until(look, lifetimeMs(stage.lab.sipTimers));
+  return stage.until(look, Math.min(lifetimeMs(stage.lab.sipTimers), MOST_PATIENCE * stage.lab.timeouts.responseMs));
 }
 
 /** A server that has not yet got an answer would meet the next stimulus in another state than the scenario's. */
@@ -39,23 +42,30 @@ function requireWithinTimer({ scene, lab }: Stage, what: string, elapsedMs: numb
     );
 }
 
-/** For an invitation, or a result that the scenario did not foresee. */
-export function requireTimely(stage: Stage, { flow, mayWaitForTimer }: Expectation, { event }: Sighting): void {
-  const cause = stage.scene.conversation.exchanges.findLast(
-    ({ from, method, firstFrame }) => isDriven(from) && method !== 'PRACK' && firstFrame <= event.frame,
+/** Since the latest request of a user before `frame`, which is when the server's timer has started. */
+function elapsedAt({ scene }: Stage, frame: number, timeMs: number): number {
+  const cause = scene.conversation.exchanges.findLast(
+    ({ from, method, firstFrame }) => isDriven(from) && method !== 'PRACK' && firstFrame <= frame,
   );
-  if (!mayWaitForTimer && cause)
-    requireWithinTimer(stage, `the ${flow.name}`, event.timeMs - cause.request.event.timeMs);
+  return timeMs - (cause?.request.event.timeMs ?? timeMs);
 }
 
+/** For a result that the scenario did not foresee. */
+export function requireTimelyResult(stage: Stage, { flow, mayWaitForTimer }: Expectation, { event }: Sighting): void {
+  if (!mayWaitForTimer) requireWithinTimer(stage, `the ${flow.name}`, elapsedAt(stage, event.frame, event.timeMs));
+}
+
+/** A server that gets an answer after it has given up acknowledges it, and hangs up at once (RFC 3261 15). */
 export function requireTimelyAnswers(stage: Stage): void {
-  for (const { from, to, request, final, ack, isInDialog } of stage.scene.conversation.exchanges)
-    if (
-      !isDriven(from) &&
-      !isInDialog &&
-      final?.message.isSuccess &&
-      ack &&
-      ack.event.timeMs - final.event.timeMs > stage.lab.sipTimers.t1Ms
-    )
-      requireWithinTimer(stage, `the answer of ${to}`, ack.event.timeMs - request.event.timeMs);
+  const { conversation, story } = stage.scene;
+  for (const { from, method, leg, request } of conversation.exchanges) {
+    const ack =
+      method === 'BYE' && !isDriven(from) && !story.isClaimed(request) && leg?.setup.from === from && leg.setup.ack;
+    if (ack && request.event.timeMs - ack.event.timeMs < stage.lab.sipTimers.t1Ms)
+      requireWithinTimer(
+        stage,
+        `the answer of ${leg.setup.to}`,
+        elapsedAt(stage, leg.setup.firstFrame, ack.event.timeMs),
+      );
+  }
 }

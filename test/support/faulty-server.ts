@@ -11,7 +11,8 @@ import { loadSuite } from '../../dist/src/runner/suite.js';
 import { expectNoAcquittal } from './observing.js';
 
 const SETTINGS = {
-  timeouts: { response: '1s', quiet: '100ms', t1: '100ms' },
+  // A retransmission that only the machine's load has caused would be taken for a sign of loss.
+  timeouts: { response: '1s', quiet: '100ms', t1: '3s' },
   service: { 'no-answer': '1s', 'end-of-media': '1s', 'talk-limit': '2s' },
 };
 const builtIn = loadSuite();
