@@ -1,5 +1,5 @@
 // Whether a trace shows that the network loses or repeats datagrams.
-import { Conversation } from '../flows/conversation.js';
+import type { Conversation } from '../flows/conversation.js';
 import type { TraceEvent } from '../network/trace.js';
 import type { Finding } from './results.js';
 

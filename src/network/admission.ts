@@ -1,5 +1,5 @@
 // What one SIP endpoint takes on. Past these limits a request gets 503 at once, and nothing of it is kept.
-import { SipMessage } from '../protocol/sip/message.js';
+import type { SipMessage } from '../protocol/sip/message.js';
 
 /** Each is far above a lab's use; docs/limits.md states them. */
 export const ENDPOINT_LIMITS = {

@@ -8,7 +8,7 @@ import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { excerpt } from '../protocol/defect.js';
 import { includesIdentity } from '../protocol/identity-set.js';
 import { parseUri } from '../protocol/sip/uri.js';
-import { Stage } from './stage.js';
+import type { Stage } from './stage.js';
 
 /** A client's request outside a dialog goes to its server's identity, its registrar's domain, or a call's session identity. */
 export function misaddressed(

@@ -2,13 +2,13 @@
 import { FeatureError } from '../flows/feature-error.js';
 import { SERVER } from '../flows/flow.js';
 import { reportedRosters } from '../judge/notifications.js';
-import { StoryCall } from '../judge/story.js';
+import type { StoryCall } from '../judge/story.js';
 import type { Party } from '../network/trace.js';
 import { excerpt } from '../protocol/defect.js';
 import { sameIdentity } from '../protocol/sip/uri.js';
 import { talk } from './media-steps.js';
 import { playMessage } from './messages.js';
-import { Stage } from './stage.js';
+import type { Stage } from './stage.js';
 import type { Rows } from './step-details.js';
 
 /** The caller's latest request is refused, or it reaches the invitees and the call works. */

@@ -1,12 +1,12 @@
 // What the steps do differently on a network that loses datagrams.
-import { Exchange, type Sighting } from '../flows/conversation.js';
+import type { Exchange, Sighting } from '../flows/conversation.js';
 import { isDriven } from '../flows/flow.js';
 import type { Expectation } from '../judge/expectation.js';
 import { signOfLoss } from '../judge/packet-loss.js';
 import { unacknowledged } from '../judge/wire-check.js';
 import { lifetimeMs } from '../network/transaction-context.js';
 import { NoStimulus } from '../upper-tester/upper-tester.js';
-import { Stage } from './stage.js';
+import type { Stage } from './stage.js';
 import { TIMER_TOLERANCE } from './step-details.js';
 
 /** In response times. With the default timers, that is about as long as a transaction lasts. */

@@ -5,7 +5,7 @@ import type { MessageResult } from '../judge/results.js';
 import type { Party } from '../network/trace.js';
 import type { CaseStep, TestCase } from '../runner/suite.js';
 import type { BenchRun } from './bench/bench.js';
-import { isSamePassage, MutatingProxy, type Passage } from './bench/proxy.js';
+import { isSamePassage, type MutatingProxy, type Passage } from './bench/proxy.js';
 import { mended } from './sip-text.js';
 
 /** The message of a step, and where it crossed the proxy. */

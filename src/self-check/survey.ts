@@ -10,6 +10,7 @@ import { forbiddenMessages, modelsFor } from './faults/forbidden.js';
 import { mediaFaults } from './faults/media.js';
 import { messageFaults } from './faults/messages.js';
 import { provisioningFaults } from './faults/provisioning.js';
+import { reportFaults } from './faults/reports.js';
 import { Recording } from './recording.js';
 import { choose, objectionTo, type Trial, type Variation } from './trial.js';
 import { deliveries } from './variations/deliveries.js';
@@ -65,6 +66,7 @@ export function deriveTrials(
     ...forbiddenMessages(recording, [...recordings, ...models]),
     ...provisioningFaults(recording),
     ...mediaFaults(recording),
+    ...reportFaults(recording),
     ...documentFaults(recording),
     ...omissions(recording, tables),
     ...freedoms(recording),

@@ -4,7 +4,7 @@ import type { Interceptor } from '../../network/datagrams.js';
 import type { Packet } from '../../network/packet.js';
 import { Timers } from '../../network/timers.js';
 import { readFloor } from '../../protocol/media/floor.js';
-import { SipMessage } from '../../protocol/sip/message.js';
+import type { SipMessage } from '../../protocol/sip/message.js';
 import { parseMessage } from '../../protocol/sip/parse.js';
 import { noteActivity } from './virtual-clock.js';
 

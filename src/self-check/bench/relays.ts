@@ -5,13 +5,13 @@ import { connect, createServer, type Socket } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { WebSocket, WebSocketServer } from 'ws';
 import type { Address } from '../../network/address.js';
-import { HttpClient, type HttpRequest } from '../../network/http-client.js';
+import type { HttpClient, HttpRequest } from '../../network/http-client.js';
 import { Backlog } from '../../network/link.js';
 import { startListening, type Listener } from '../../network/listener.js';
 import { SIP_SUBPROTOCOL } from '../../network/websocket-link.js';
 import { StreamFramer } from '../../protocol/sip/stream.js';
 import { formatHostPort } from '../../protocol/sip/uri.js';
-import { bytesOf, MutatingProxy, type Send } from './proxy.js';
+import { bytesOf, type MutatingProxy, type Send } from './proxy.js';
 import { noteActivity } from './virtual-clock.js';
 
 /** Between a client under test and the emulated network. */

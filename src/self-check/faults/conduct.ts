@@ -1,7 +1,7 @@
 // What every fault of conduct shares: it is one only where a step requires the behaviour.
 import type { CaseStep } from '../../runner/suite.js';
 import type { Disturbance } from '../bench/bench.js';
-import { isChoice, isOptional, Recording } from '../recording.js';
+import { isChoice, isOptional, type Recording } from '../recording.js';
 import type { Fault, Trial } from '../trial.js';
 
 export const WEAK_BASIS = 'the rule has a weak basis, so by design it fails no device';

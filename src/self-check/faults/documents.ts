@@ -6,7 +6,7 @@ import { elementsAt } from '../../protocol/documents/profile.js';
 import { readXml } from '../../protocol/xml/read.js';
 import { bytesOf } from '../bench/proxy.js';
 import type { DocumentTampering, Served } from '../bench/relays.js';
-import { Recording } from '../recording.js';
+import type { Recording } from '../recording.js';
 import type { Trial } from '../trial.js';
 import { misconduct } from './conduct.js';
 

@@ -1,11 +1,11 @@
 // Faults in the elements of a message, from its table and from the rows of its step.
 import { roleOf, type ValueType } from '../../flows/flow.js';
-import { Tables, type TableRow } from '../../flows/tables.js';
+import type { TableRow, Tables } from '../../flows/tables.js';
 import type { ElementResult } from '../../judge/results.js';
 import { nameOfRow } from '../../judge/table-check.js';
 import type { Lab } from '../../lab/lab.js';
 import { editorFor, type ElementEditor } from '../element-editors.js';
-import { cellOf, fromTo, isOptional, Recording, type Site } from '../recording.js';
+import { cellOf, fromTo, isOptional, type Recording, type Site } from '../recording.js';
 import type { Edit } from '../sip-text.js';
 import { at, editing } from '../tamperings.js';
 import type { Trial } from '../trial.js';
@@ -102,7 +102,7 @@ function valueFaults(element: Element, lab: Lab): Trial[] {
   const isNeeded = row.status === 'M' || (asked !== undefined && !['absent', 'omitted', 'none'].includes(asked));
   if (seen.carriage === 'not-encoded')
     return row.status === 'M' ? [trialOf('element removed', [element], 'the standard binding does not encode it')] : [];
-  // A status code is there in any case; `outcomes` turns it round.
+  // A status code is there in any case; `messageFaults` turns it round.
   if (seen.actual === undefined || seen.where.startsWith('status code')) return [];
   const fault = (kind: string, edit: Edit | undefined): Trial =>
     trialOf(kind, [element], edit ?? (seen.carriage === 'implied' ? NO_BYTES : UNCHANGED));

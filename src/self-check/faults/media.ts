@@ -1,13 +1,12 @@
-// Faults in the media plane, and in what a server reports to its subscribers.
+// Faults in the media plane.
 import { roleOf, SERVER } from '../../flows/flow.js';
 import { INDICATORS, type FloorFields } from '../../protocol/media/floor-fields.js';
 import { FLOOR_SUBTYPES, readFloor, writeFloor } from '../../protocol/media/floor.js';
 import { clientsIn, partiesIn } from '../../runner/phrases.js';
 import type { Disturbance } from '../bench/bench.js';
-import { bytesOf, type Passage, type Tampering } from '../bench/proxy.js';
-import { cellOf, Recording, type Site } from '../recording.js';
-import { mended } from '../sip-text.js';
-import { absorb, onwardsFrom, tampered } from '../tamperings.js';
+import { bytesOf, type Passage } from '../bench/proxy.js';
+import { cellOf, type Recording, type Site } from '../recording.js';
+import { onwardsFrom, tampered } from '../tamperings.js';
 import type { Trial } from '../trial.js';
 import { misconduct } from './conduct.js';
 
@@ -140,46 +139,6 @@ function floorFieldFaults({ recording, step, stepIndex, passage, judged, flow }:
   });
 }
 
-const REPORTS = [
-  { words: 'its affiliations are group', element: 'affiliations', event: 'presence', names: /( group=")[^"]*/ },
-  {
-    words: 'its active aliases are [^n]',
-    element: 'functional aliases',
-    event: 'presence',
-    names: /( functionalAliasID=")[^"]*/,
-  },
-  { words: 'clients? .+ on ', element: 'participants', event: 'conference', names: /(<user entity=")[^"]*/ },
-];
-
-function reportFaults(recording: Recording): Trial[] {
-  const { steps, role } = recording.testCase;
-  return REPORTS.flatMap(({ words, element, event, names }) => {
-    const telling = new RegExp(`the ${role} tells (client \\d+) that ${words}`);
-    const stepIndex = steps.findIndex(({ text }) => telling.test(text));
-    const client = telling.exec(steps[stepIndex]?.text ?? '')?.[1];
-    // A pre-condition that needs the same notifications would end the case first.
-    if (client === undefined || steps.slice(0, stepIndex).some(({ text }) => / affiliated to | activated /.test(text)))
-      return [];
-    const onReports = (tampering: Tampering): Disturbance =>
-      tampered((passage, pass, proxy) =>
-        passage.summary === `NOTIFY of ${event}` && passage.peer === recording.peerOf(client)
-          ? tampering(passage, pass, proxy)
-          : pass(passage.text),
-      );
-    const falsified = onReports(({ text }, pass) => pass(mended(text.replace(names, '$1sip:stranger@example.org'))));
-    const about = { subject: `the report of ${element}`, stepIndex, elements: [element] };
-    return [
-      ...misconduct(recording, { ...about, kind: 'message dropped', disturbance: onReports(absorb) }),
-      ...misconduct(recording, { ...about, kind: 'wrong value', disturbance: falsified }),
-    ];
-  });
-}
-
 export function mediaFaults(recording: Recording): Trial[] {
-  return [
-    ...talkFaults(recording),
-    ...leaks(recording),
-    ...recording.sent.flatMap(floorFieldFaults),
-    ...reportFaults(recording),
-  ];
+  return [...talkFaults(recording), ...leaks(recording), ...recording.sent.flatMap(floorFieldFaults)];
 }

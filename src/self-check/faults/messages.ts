@@ -5,7 +5,7 @@ import { nameOfRow } from '../../judge/table-check.js';
 import type { Disturbance } from '../bench/bench.js';
 import { isSamePassage, type Tampering } from '../bench/proxy.js';
 import { editorFor } from '../element-editors.js';
-import { cellOf, fromTo, isOptional, Recording, wholeMessage, type Site } from '../recording.js';
+import { cellOf, fromTo, isOptional, wholeMessage, type Recording, type Site } from '../recording.js';
 import { asAnother, withoutField, withParts, withStatus, type Edit } from '../sip-text.js';
 import { absorb, at, editing, lose, onwardsFrom } from '../tamperings.js';
 import type { Fault, Trial } from '../trial.js';

@@ -8,7 +8,7 @@ import { PROFILE_ROW_INDEX } from '../../protocol/documents/profile-rows.js';
 import { clientsIn } from '../../runner/phrases.js';
 import type { CaseStep } from '../../runner/suite.js';
 import type { Disturbance } from '../bench/bench.js';
-import { Recording } from '../recording.js';
+import type { Recording } from '../recording.js';
 import type { Trial } from '../trial.js';
 import { misconduct, WEAK_BASIS } from './conduct.js';
 
@@ -109,6 +109,13 @@ const SYMPTOMS = [
 
 const wordsOf = ({ text, rows }: CaseStep): string => [text, ...rows.map((row) => row.join(' '))].join('\n');
 
+/** A background may withhold a right from a user who has no part in the scenario. */
+function isAboutBystander(sign: string, steps: readonly CaseStep[]): boolean {
+  const [, client] =
+    /(client \d+) is not authorised/.exec(steps.find(({ text }) => text.endsWith(sign))?.text ?? '') ?? [];
+  return client !== undefined && steps.filter((step) => clientsIn(wordsOf(step)).includes(client)).length < 2;
+}
+
 export function provisioningFaults(recording: Recording): Trial[] {
   const { steps, role, title, service: area } = recording.testCase;
   if (role !== SERVER) return [];
@@ -116,12 +123,7 @@ export function provisioningFaults(recording: Recording): Trial[] {
     // A profile step compares its rights with those of the user whom it is about.
     const elements = area === 'configuration' ? [/\([\w-]+\)$/] : SYMPTOMS;
     const [found, client = ''] = sign.exec(steps.map(wordsOf).join('\n')) ?? [];
-    const lacking = /(client \d+) is not authorised/.exec(steps.map(wordsOf).join('\n'))?.[1];
-    // A background may name a user who has no part in this scenario.
-    const isBystander =
-      found?.includes('not authorised') &&
-      steps.filter((step) => clientsIn(wordsOf(step)).includes(lacking ?? '')).length < 2;
-    if (found === undefined || isBystander) return [];
+    if (found === undefined || isAboutBystander(found, steps)) return [];
     const stepIndex = steps.findIndex(
       (step) => !step.isPrecondition && showsAt.test(wordsOf(step)) && step.text.includes(client),
     );

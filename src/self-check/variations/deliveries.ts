@@ -2,8 +2,8 @@
 import { uniqueToken } from '../../network/transaction-context.js';
 import { parseMessage } from '../../protocol/sip/parse.js';
 import type { DeviceRole, Disturbance } from '../bench/bench.js';
-import { bytesOf, MutatingProxy, type Passage, type Tampering } from '../bench/proxy.js';
-import { Recording } from '../recording.js';
+import { bytesOf, type MutatingProxy, type Passage, type Tampering } from '../bench/proxy.js';
+import type { Recording } from '../recording.js';
 import { fieldOf, requestInDialog, responseTo } from '../sip-text.js';
 import { dialogsWith, tampered, viaOf } from '../tamperings.js';
 import type { Trial } from '../trial.js';

@@ -5,7 +5,7 @@ import type { CaseStep } from '../../runner/suite.js';
 import type { Disturbance } from '../bench/bench.js';
 import { isSamePassage } from '../bench/proxy.js';
 import { stepSubject } from '../faults/conduct.js';
-import { cellOf, fromTo, isChoice, isOptional, Recording, type Site } from '../recording.js';
+import { cellOf, fromTo, isChoice, isOptional, type Recording, type Site } from '../recording.js';
 import { responseTo } from '../sip-text.js';
 import { absorb, at, tampered } from '../tamperings.js';
 import type { Trial } from '../trial.js';

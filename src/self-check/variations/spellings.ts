@@ -2,7 +2,7 @@
 import { writeTree } from '../../protocol/xml/dialect.js';
 import { readXml } from '../../protocol/xml/read.js';
 import { bytesOf } from '../bench/proxy.js';
-import { Recording } from '../recording.js';
+import type { Recording } from '../recording.js';
 import { inHead, mended, partsOf, withParts, type Edit } from '../sip-text.js';
 import { tampered } from '../tamperings.js';
 import type { Trial } from '../trial.js';
