@@ -3,15 +3,8 @@ import { expect, test } from 'vitest';
 import { drop, edit, expectFailure, header, responseTo, runFaulty, without } from './support/faulty-server.js';
 
 const ALIAS = 'An inactive alias in a response is not passed on';
-const KEPT = 'A temporary group is kept after its call';
+const TORN_DOWN = 'A temporary group is torn down with its call';
 const alias = '<functional-alias xmlns="urn:3gpp:ns:mcpttConfInfo:1.0">sip:medic@example.org</functional-alias>';
-const toSecondCall = (fault) => {
-  let hasEnded = false;
-  return (text) => {
-    hasEnded ||= text.startsWith('BYE');
-    return hasEnded ? fault(text) : text;
-  };
-};
 
 test.each([
   [
@@ -22,8 +15,8 @@ test.each([
   ],
   [
     'a 200 for a temporary group whose members are not called',
-    KEPT,
-    { sent: toSecondCall(drop(/^INVITE/)) },
+    TORN_DOWN,
+    { sent: edit(/^SIP\/2.0 404/, /404 .*/, '200 OK') },
     { step: 'NOTE 2', element: 'group call request to client 1' },
   ],
   [

@@ -64,8 +64,9 @@ Feature: Several redirections of one private call
     And the server sends a private call response to client 1
       | refusal | 480 with warning 175 |
     And the server sends a forward private call request to client 1
-      | forwarded by | client 2 |
-      | target       | client 3 |
+      | forwarded by | client 2  |
+      | target       | client 3  |
+      | reason       | no-answer |
     And client 1 sends a forwarded private call request to the server
     And the server sends a private call request to client 3
     And the server sends a ringing to client 1

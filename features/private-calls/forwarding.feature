@@ -16,7 +16,8 @@ Feature: Forwarding a private call
     And step 4: client 2 sends a ringing to the server
     And step 5: the server sends a ringing to client 1
     When step 7: client 2 sends a forward private call request to the server
-      | target | client 3 |
+      | target | client 3     |
+      | reason | manual-input |
     Then step 8: the server checks that client 2 may forward, as shown by "An unauthorised user cannot forward a call"
     And the server sends a forward private call response to client 2
     And client 2 sends a private call response to the server
@@ -35,6 +36,7 @@ Feature: Forwarding a private call
     And client 1 sends a forwarding outcome to the server
       | forwarded by | client 2 |
       | target       | client 3 |
+      | outcome      | success  |
     And the server sends a forwarding outcome to client 2
       | target  | client 3 |
       | outcome | success  |

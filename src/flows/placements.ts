@@ -89,6 +89,11 @@ function implied(type: ValueType, derive: (opening: Exchange, cast: Cast) => str
 /** The MCPTT ID of the client at either end, which a client never writes into its own requests. */
 export const IMPLIED_CLIENT = implied('user', clientOf);
 export const IMPLIED_GROUP = implied('group', groupOf);
+/** The session identity says which call is rejoined, but a group that the request names has to be that call's. */
+export const REJOINED_GROUP = implied(
+  'group',
+  (opening) => bodiesOf(opening.request.message).info.requestUri ?? groupOf(opening),
+);
 
 export const SDP = inBodies('media', 'SDP body, with an audio stream', ({ sdp }) => sdp?.speech !== undefined);
 export const FLOOR_REQUEST = inBodies('flag', 'SDP mc_implicit_request', ({ sdp }) =>

@@ -25,7 +25,7 @@ const replacing =
 const listed = (value: string, write: (item: string) => string): string =>
   value.split(', ').filter(Boolean).map(write).join('');
 
-function xmlElement(name: string, item?: string): ElementEditor {
+export function xmlElement(name: string, item?: string): ElementEditor {
   const whole = `<${name}(?: [^>]*)?>.*</${name}>`;
   return {
     remove: replacing(new RegExp(whole), ''),

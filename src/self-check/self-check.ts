@@ -22,7 +22,7 @@ export interface KindCount {
 }
 
 /** Nearly all that a trial makes is garbage when it ends, and is cheapest to collect while young. */
-const YOUNG_HEAP_MB = 192;
+const YOUNG_HEAP_MB = 96;
 
 function summarise(outcomes: readonly TrialOutcome[]): SelfCheckReport {
   const ofType = (type: TrialOutcome['type']): TrialOutcome[] => outcomes.filter((each) => each.type === type);

@@ -12,6 +12,7 @@ import {
   inList,
   LOCATION,
   mustHold,
+  REJOINED_GROUP,
   SDP,
 } from '../placements.js';
 import { CLIENT_ANSWER, CLIENT_ID, CLIENT_INVITE, MEDIA, SERVER_ANSWER, SERVER_INVITE, sessionType } from '../rules.js';
@@ -137,7 +138,7 @@ const SETUP_FLOWS: readonly Flow[] = [
       name: 'group call rejoin request',
       carrier: 'INVITE to the session identity',
       effect: 'concerns',
-      elements: { requester: client, group: impliedGroup, offer: mustHold(SDP) },
+      elements: { requester: client, group: mustHold(REJOINED_GROUP, 'the group'), offer: mustHold(SDP) },
       rules: [...CLIENT_INVITE, CLIENT_ID],
     },
     { elements: { answer }, rules: SERVER_ANSWER },

@@ -4,7 +4,7 @@ import type { TableRow, Tables } from '../../flows/tables.js';
 import type { ElementResult } from '../../judge/results.js';
 import { nameOfRow } from '../../judge/table-check.js';
 import type { Lab } from '../../lab/lab.js';
-import { editorFor, type ElementEditor } from '../element-editors.js';
+import { editorFor, xmlElement, type ElementEditor } from '../element-editors.js';
 import { cellOf, fromTo, isOptional, type Recording, type Site } from '../recording.js';
 import type { Edit } from '../sip-text.js';
 import { at, editing } from '../tamperings.js';
@@ -33,8 +33,11 @@ function elementsOf(site: Site, tables: Tables): Element[] {
     if (!seen || !placed || (placed.needsSuccess && !site.passage.message?.isSuccess)) return [];
     const isOwnRow = / sends? an? /.test(step.text);
     const asked = isOwnRow ? cellOf(step, row.meaning) : undefined;
+    // A request outside a dialog may name its group in the body, and implies it otherwise.
+    const isNamed = seen.where === 'the asserted identity' && placed.type === 'group';
+    const editor = isNamed ? { ...xmlElement('mcptt-request-uri'), remove: undefined } : editorFor(seen.where);
     const isEchoed = seen.carriage === 'implied' && !site.passage.message?.isRequest;
-    return { site, row, type: placed.type, seen, asked, editor: isEchoed ? undefined : editorFor(seen.where) };
+    return { site, row, type: placed.type, seen, asked, editor: isEchoed ? undefined : editor };
   });
 }
 
@@ -59,7 +62,13 @@ function isKnowable({ site, seen, type, asked }: Element, { cast }: Lab): boolea
   if (type === 'secret' || isInvented) return false;
   // A server sets the commencement mode by its own policy, and so may a client that follows a forwarding.
   if (type === 'text' && asked === undefined) return false;
-  if ((asked !== undefined && asked !== 'present') || type === 'media' || seen.where === 'the dialog') return true;
+  if (
+    (asked !== undefined && asked !== 'present') ||
+    type === 'media' ||
+    type === 'area' ||
+    seen.where === 'the dialog'
+  )
+    return true;
   const isEarlier = recording.sites.some(
     (other) =>
       other.stepIndex <= site.stepIndex &&
@@ -107,7 +116,7 @@ function valueFaults(element: Element, lab: Lab): Trial[] {
   const fault = (kind: string, edit: Edit | undefined): Trial =>
     trialOf(kind, [element], edit ?? (seen.carriage === 'implied' ? NO_BYTES : UNCHANGED));
   const hasValue = seen.where !== 'SDP mc_implicit_request';
-  const isFree = !isKnowable(element, lab) || (seen.where === 'the asserted identity' && type !== 'user');
+  const isFree = !isKnowable(element, lab);
   const wrong = isFree
     ? trialOf('wrong value', [element], FREE_VALUE)
     : fault('wrong value', editor?.set(strangeValue(element, lab)));
