@@ -30,7 +30,7 @@ export abstract class ClientDevice {
   readonly tester?: UpperTester;
   readonly profile: UserProfile;
   private answering?: Answering;
-  /** An action has failed, so it may have restarted and lost the log-in that the network still holds. */
+  /** Its upper tester has failed, so it may have restarted and lost the log-in that the network still holds. */
   private isInDoubt = false;
 
   constructor(private readonly access: DeviceAccess) {
@@ -55,15 +55,23 @@ export abstract class ClientDevice {
   async perform(action: UserAction): Promise<void> {
     if (!this.tester)
       throw new NoStimulus(`its user has to act (${action.action}), and the lab file has no client.upper-tester`);
-    await this.tester.perform(action).catch((error: unknown) => {
-      this.isInDoubt = true;
-      throw error;
-    });
+    await this.doubting(this.tester.perform(action));
     if (action.action === 'set-answering') this.answering = { mode: action.mode, alias: action.alias };
     if (action.action !== 'log-in') return;
     this.isInDoubt = false;
     this.answering = undefined;
     await this.settles(() => this.standing.isCallable);
+  }
+
+  async forgetNotices(): Promise<void> {
+    if (this.tester) await this.doubting(this.tester.forgetNotices());
+  }
+
+  private doubting(request: Promise<void>): Promise<void> {
+    return request.catch((error: unknown) => {
+      this.isInDoubt = true;
+      throw error;
+    });
   }
 
   /** Without an upper tester, it is given `patienceMs` to do so by itself. */

@@ -126,7 +126,7 @@ async function prepareFor(stage: Stage, { values, from }: Expectation): Promise<
   if (values.commencement === 'manual')
     for (const client of stage.scene.users.keys())
       if (client !== from) await stage.changeHabits(client, { picksUpByHand: true });
-  for (const { device } of stage.deviceUsers.values()) await device.tester?.forgetNotices();
+  for (const { device } of stage.deviceUsers.values()) await device.forgetNotices();
 }
 
 async function drive(stage: Stage, expectation: Expectation): Promise<void> {
