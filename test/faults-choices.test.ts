@@ -1,6 +1,6 @@
 // Checks that `self-check` derives no fault for, because their steps leave the server a choice.
 import { expect, test } from 'vitest';
-import { drop, edit, expectFailure, header, responseTo, runFaulty, without } from './support/faulty-server.js';
+import { edit, expectFailure, header, responseTo, runFaulty, without } from './support/faulty-server.js';
 
 const ALIAS = 'An inactive alias in a response is not passed on';
 const TORN_DOWN = 'A temporary group is torn down with its call';
