@@ -29,6 +29,17 @@ const layers = {
     'relay',
     'upper-tester',
   ],
+  'self-check': [
+    'protocol',
+    'network',
+    'lab',
+    'flows',
+    'judge',
+    'emulator',
+    'reference-client',
+    'reference-server',
+    'runner',
+  ],
   container: ['protocol', 'network', 'lab', 'report', 'emulator', 'runner'],
   api: [
     'protocol',
