@@ -10,6 +10,9 @@ import { lacks, tshark } from './support/tools.js';
 
 const ORDERS = { udp: 'refusal-first', tcp: 'request-first' };
 
+// The container's test has every case directly over UDP, so each transport and each route gets one whole run here.
+const SAMPLE = ['10.19.3.1', '10.7.x.2.1', '10.6.2.9.3.2', 'TS24.379-11.1.9'].flatMap((clause) => ['--clause', clause]);
+
 async function passes(lab, ...args) {
   const { code, results, out, stderr } = await run('--lab', lab, ...args);
   expect(stderr).toBe('');
@@ -22,7 +25,7 @@ async function passes(lab, ...args) {
 }
 
 describe.concurrent.each(['udp', 'tcp'])('over %s', { timeout: 480_000 }, (transport) => {
-  test('every case passes directly', async () => {
+  test('the cases pass directly', async () => {
     const partner = { address: `${transport}://127.0.0.1:${await freePort()}` };
     const lab = labFile(`${transport}://127.0.0.1:${await freePort()}`, {
       partner,
@@ -30,12 +33,12 @@ describe.concurrent.each(['udp', 'tcp'])('over %s', { timeout: 480_000 }, (trans
       'forwarding-order': ORDERS[transport],
     });
     const server = await serve(lab);
-    const capture = await passes(lab, '--shuffle', `${transport}-1`);
+    const capture = await passes(lab, '--shuffle', `${transport}-1`, ...(transport === 'udp' ? SAMPLE : []));
     expect(readFileSync(capture, 'latin1')).toContain(`SIP/2.0/${transport.toUpperCase()}`);
     expect(await server.stop('SIGINT')).toMatchObject({ code: 0, stderr: '' });
   });
 
-  test.skipIf(lacks('kamailio'))('every case passes through a record-routing Kamailio', async () => {
+  test.skipIf(lacks('kamailio'))('the cases pass through a record-routing Kamailio', async () => {
     const serverPort = await freePort();
     const partner = { address: `${transport}://127.0.0.1:${await freePort()}` };
     const web = await webSettings();
@@ -45,6 +48,7 @@ describe.concurrent.each(['udp', 'tcp'])('over %s', { timeout: 480_000 }, (trans
       labFile(`${transport}://127.0.0.1:${port}`, { partner, ...web }),
       '--shuffle',
       `${transport}-2`,
+      ...(transport === 'tcp' ? SAMPLE : []),
     );
     expect(readFileSync(capture, 'latin1')).toContain(`Route: <sip:127.0.0.1:${port}`);
     expect(await server.stop()).toMatchObject({ code: 0, stderr: '' });
