@@ -43,7 +43,8 @@ beforeAll(async () => {
     if (typeof wish === 'number') return response.writeHead(wish).end();
     const reply = await fetch(`http://127.0.0.1:${tester}${url}`, {
       method,
-      headers: { 'content-type': headers['content-type'] ?? '' },
+      // A connection that is kept could be closed as idle just when it is used again.
+      headers: { 'content-type': headers['content-type'] ?? '', connection: 'close' },
       body: wish ? JSON.stringify(wish) : undefined,
     });
     response
