@@ -11,7 +11,7 @@ import { publish, type Publication } from '../report/publish.js';
 import type { RunDescription } from '../report/run-description.js';
 import { requireUnusedFolder, RunFolder } from '../report/run-folder.js';
 import { readRun } from '../report/stored-run.js';
-import { VERSION } from '../runner/package-files.js';
+import { PLATFORM, VERSION } from '../runner/package-files.js';
 import { runCases } from '../runner/run.js';
 import { planRun } from '../runner/selection.js';
 import { openTarget, type Target } from '../runner/target.js';
@@ -68,7 +68,7 @@ function describeRun({ lab, description, container }: AnyTarget, options: RunOpt
     client: lab.relayedClients.size > 0 ? lab.client.device : undefined,
     capabilities: lab.capabilities,
     container: container?.about,
-    platform: `Node.js ${process.versions.node}, ${process.platform} ${process.arch}`,
+    platform: PLATFORM,
     selection: selection.join(' ') || undefined,
     features: options.features,
     secrets: options.keepSecrets ? 'kept' : 'masked',

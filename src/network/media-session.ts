@@ -30,7 +30,7 @@ export interface MediaOptions {
 
 const DEFAULT_CODEC: Codec = { payloadType: 96, formatParameters: 'octet-align=1;mode-change-capability=2;max-red=0' };
 
-function bindPorts({ host, port }: Address, tap: Tap | undefined): [MediaPort, MediaPort, MediaPort] {
+export function bindPorts({ host, port }: Address, tap: Tap | undefined): [MediaPort, MediaPort, MediaPort] {
   const bound: MediaPort[] = [];
   try {
     for (const protocol of ['rtp', 'rtcp', 'floor'] as const)

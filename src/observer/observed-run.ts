@@ -6,7 +6,7 @@ import { publish, type Publication } from '../report/publish.js';
 import type { RunDescription, SuiteRecord } from '../report/run-description.js';
 import { RunFolder } from '../report/run-folder.js';
 import { readRun } from '../report/stored-run.js';
-import { VERSION } from '../runner/package-files.js';
+import { PLATFORM, VERSION } from '../runner/package-files.js';
 import type { Suite } from '../runner/suite.js';
 import { asResult, type ObservedCase } from './observed-case.js';
 
@@ -46,7 +46,7 @@ export class ObservedRun {
       underTest: kind,
       device: serverName === undefined ? lab.device : { name: serverName },
       client: clientName === undefined ? lab.client.device : { name: clientName },
-      platform: `Node.js ${process.versions.node}, ${process.platform} ${process.arch}`,
+      platform: PLATFORM,
       secrets: masker ? 'masked' : 'kept',
     };
     this.suite = { cases: [], procedures: suite.procedures, tables: suite.tables.all };

@@ -1,7 +1,6 @@
 // Puts the relay's own ports into a call's session descriptions, and passes the media on.
-import type { Address } from '../network/address.js';
-import { MediaPort } from '../network/media-port.js';
-import type { MediaNetwork } from '../network/media-session.js';
+import type { MediaPort } from '../network/media-port.js';
+import { bindPorts, type MediaNetwork } from '../network/media-session.js';
 import type { Tap } from '../network/packet.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { SDP_TYPE } from '../protocol/bodies/sdp.js';
@@ -10,20 +9,6 @@ import type { SipEdit } from './sip-edit.js';
 
 export type Side = 'client' | 'server';
 export const otherThan = (side: Side): Side => (side === 'client' ? 'server' : 'client');
-
-const PROTOCOLS = ['rtp', 'rtcp', 'floor'] as const;
-
-function bindPorts({ host, port }: Address, tap: Tap): MediaPort[] {
-  const ports: MediaPort[] = [];
-  try {
-    for (const [offset, protocol] of PROTOCOLS.entries())
-      ports.push(new MediaPort({ host, port: port + offset }, protocol, tap));
-    return ports;
-  } catch (error) {
-    for (const each of ports) each.close();
-    throw error;
-  }
-}
 
 /** Only the two streams of MCPTT are anchored. A hold address stays one. */
 function withOwnAddress(sdp: string, host: string, ports: ReadonlyMap<string, number>): string {
@@ -46,7 +31,7 @@ function withOwnAddress(sdp: string, host: string, ports: ReadonlyMap<string, nu
 }
 
 export class Anchor {
-  private readonly ports: Record<Side, MediaPort[]>;
+  private readonly ports: Record<Side, [speech: MediaPort, reports: MediaPort, floor: MediaPort]>;
 
   constructor(
     private readonly network: MediaNetwork,
@@ -75,10 +60,11 @@ export class Anchor {
     for (const [index, address] of [speech, reports, floor].entries())
       this.ports[from][index]?.aimAt(address && address.port <= 65535 ? address : undefined, signallingHost);
 
-    const { host, port } = (this.ports[otherThan(from)][0] as MediaPort).local;
+    const [ownSpeech, , ownFloor] = this.ports[otherThan(from)];
+    const { host, port } = ownSpeech.local;
     const ports = new Map([
       [`m=audio ${speech?.port}`, port],
-      [`m=application ${floor?.port}`, port + PROTOCOLS.indexOf('floor')],
+      [`m=application ${floor?.port}`, ownFloor.local.port],
     ]);
     const anchored = withOwnAddress(text, this.network.advertisedHost ?? host, ports);
     const grown = (length: string): string => String(Number(length) + anchored.length - text.length);

@@ -14,3 +14,5 @@ export const STEP_DEFINITIONS = {
 };
 export const VERSION = (JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8')) as { version: string })
   .version;
+
+export const PLATFORM = `Node.js ${process.versions.node}, ${process.platform} ${process.arch}`;
