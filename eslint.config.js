@@ -40,6 +40,7 @@ const layers = {
     'reference-server',
     'runner',
   ],
+  load: ['protocol', 'network', 'capture', 'lab', 'flows', 'judge', 'report', 'emulator', 'reference-server', 'runner'],
   container: ['protocol', 'network', 'lab', 'report', 'emulator', 'runner'],
   api: [
     'protocol',
@@ -82,7 +83,7 @@ export default tseslint.config(
   js.configs.recommended,
   tseslint.configs.recommended,
   {
-    files: ['src/**/*.ts', 'features/**/*.ts'],
+    files: ['src/**/*.ts', 'features/**/*.ts', 'bench/**/*.ts'],
     ignores: ['**/*.test.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },

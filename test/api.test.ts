@@ -56,6 +56,7 @@ test('a run that is stopped early is no pass, and its statement says so', async 
     ...filter,
     out: join(scratch(), 'out'),
     allure: false,
+    parallel: 1,
     signal: stop.signal,
     onCase: () => stop.abort(),
   });

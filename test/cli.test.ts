@@ -45,6 +45,13 @@ describe('choosing cases', () => {
     ]);
   });
 
+  test('an id that names no case is pointed out', async () => {
+    expect(await run('--case', '10.19.3.1.z_two-adhoc-calls-are-merged_server')).toMatchObject({
+      code: 3,
+      stdout: expect.stringContaining('did you mean "10.19.3.1.z_two-ad-hoc-calls-are-merged_server"?'),
+    });
+  });
+
   test('nothing to run is exit 3', async () => {
     expect(await run('--clause', '99')).toMatchObject({ code: 3, results: { cases: [] } });
   });
@@ -172,21 +179,28 @@ describe('a scenario that cannot be run is an error in every output', () => {
     Then(/an ambiguous/, () => {});
     After(function () { this.attach('evidence'); });`,
   );
-  const runInstalled = async (...steps) => {
+  /** Plays these scenarios in one run, and gives what each output says of each. */
+  async function runInstalled(scenarios) {
     const out = join(scratch(), 'out');
-    const args = ['run', '--no-allure', '--features', featureFolder(scenario(...steps)), '--clause', '1', '--out', out];
+    const texts = scenarios.map((steps, at) => [`Scenario: Own ${at}`, ...steps].join('\n'));
+    const features = featureFolder(['@clause:1 @standard', 'Feature: Own', ...texts].join('\n'));
+    const args = ['run', '--no-allure', '--features', features, '--clause', '1', '--parallel', '1', '--out', out];
     const { code, stdout } = await start(process.execPath, [join(installed, 'dist/src/cli/main.js'), ...args]).done;
-    const allure = readdirSync(join(out, 'allure-results')).find((name) => name.endsWith('-result.json'));
-    return {
-      code,
-      stdout,
-      verdict: readResults(out).cases[0].verdict,
-      junit: /<testcase [^>]*><(\w+)/.exec(readFileSync(join(out, 'junit.xml'), 'utf8'))?.[1],
-      allure: JSON.parse(readFileSync(join(out, 'allure-results', allure), 'utf8')).status,
-    };
-  };
+    const read = (...path) => readFileSync(join(out, ...path), 'utf8');
+    const allure = readdirSync(join(out, 'allure-results'))
+      .filter((name) => name.endsWith('-result.json'))
+      .map((name) => JSON.parse(read('allure-results', name)));
+    const junit = [...read('junit.xml').matchAll(/<testcase [^>]*>(?:<(\w+))?/g)];
+    const outputs = readResults(out).cases.map(({ title, verdict }, at) => ({
+      verdict,
+      junit: junit[at][1],
+      allure: allure.find(({ name }) => name.includes(title)).status,
+      printed: stdout.split(/^ *\d+\/\d+ /m)[at + 1],
+    }));
+    return { code, outputs };
+  }
 
-  test.each([
+  const BROKEN = [
     ['Then a step that nobody wrote', 'no step definition matches it'],
     ['Then a pending step', 'is pending'],
     ['Then an ambiguous step', 'several step definitions match it'],
@@ -199,19 +213,15 @@ describe('a scenario that cannot be run is an error in every output', () => {
     ],
     ['Then clients 1 and 2 are still on ad hoc group call 1\n      | group | group alpha |', 'takes no data table'],
     ['When client 1 sends a faulty ad hoc group call leave request to the server', 'its table allows it'],
-  ])('%s', async (step, message) => {
-    const broken = {
-      code: 2,
-      verdict: 'error',
-      junit: 'error',
-      allure: 'broken',
-      stdout: expect.stringContaining(message),
-    };
-    expect(await runInstalled(ON_A_CALL, step)).toEqual(broken);
-  });
+  ];
 
-  test('and so is one that exchanges no message', async () => {
-    expect(await runInstalled('Given client 1 declines calls')).toMatchObject({ verdict: 'error' });
+  test('whatever keeps it from running, and so is one that exchanges no message', async () => {
+    const scenarios = [...BROKEN.map(([step]) => [ON_A_CALL, step]), ['Given client 1 declines calls']];
+    const error = { verdict: 'error', junit: 'error', allure: 'broken' };
+    expect(await runInstalled(scenarios)).toMatchObject({
+      code: 2,
+      outputs: [...BROKEN.map(([, message]) => ({ ...error, printed: expect.stringContaining(message) })), error],
+    });
   });
 
   test('but a failure stays one, whatever an After hook attaches', async () => {
@@ -220,11 +230,9 @@ describe('a scenario that cannot be run is an error in every output', () => {
       'When client 2 sends an ad hoc group call leave request to the server',
       'Then the server sends an ad hoc group call leave response to client 2\n      | result | failure |',
     ];
-    expect(await runInstalled(...steps)).toMatchObject({
+    expect(await runInstalled([steps])).toMatchObject({
       code: 1,
-      verdict: 'fail',
-      junit: 'failure',
-      allure: 'failed',
+      outputs: [{ verdict: 'fail', junit: 'failure', allure: 'failed' }],
     });
   });
 });

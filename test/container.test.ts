@@ -74,8 +74,8 @@ describe.skipIf(lacksEngine())('on an engine', () => {
     );
   });
 
-  test('Ctrl-C keeps the results and removes the container', async () => {
-    const running = startRun([]);
+  test('Ctrl-C keeps the results and removes the container, which has the casts of all workers', async () => {
+    const running = startRun(['--parallel', '2']);
     await running.printed(/ pass /);
     expect(others()).toHaveLength(1);
     expect(await running.stop('SIGINT')).toMatchObject({

@@ -15,18 +15,42 @@ function example(page, language, name) {
   return file;
 }
 
-test('every link leads to a file', () => {
+test('every link leads to a file, and to a heading in it', () => {
+  const anchorsOf = (page) =>
+    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
   const links = PAGES.flatMap((page) =>
-    [...read(page).matchAll(/\]\(([^)#]+)/g)].map(([, link]) => join(dirname(page), link)),
+    [...read(page).matchAll(/\]\(([^)#]*)#?([^)]*)/g)].map(([, link, anchor]) => [
+      link ? join(dirname(page), link) : page,
+      anchor,
+    ]),
   );
   expect(links.length).toBeGreaterThan(20);
-  expect(links.filter((link) => !existsSync(join(ROOT, link)))).toEqual([]);
+  const isDead = ([file, anchor]) => !existsSync(join(ROOT, file)) || (anchor && !anchorsOf(file).includes(anchor));
+  expect(links.filter(isDead)).toEqual([]);
 });
 
 test('the lab file page shows the real defaults', async () => {
   const least = await loadLab(join(ROOT, 'examples/server.yaml'));
   expect(await loadLab(example('docs/lab-file.md', 'yaml', 'lab.yaml'))).toEqual(least);
   expect(await loadLab(example('README.md', 'yaml', 'lab.yaml'))).toEqual(least);
+});
+
+test('the pages on load and on workers show what their keys do', async () => {
+  const spelt = example('docs/load.md', 'yaml', 'lab.yaml');
+  const least = join(scratch(), 'least.yaml');
+  writeFileSync(least, `${read('examples/server.yaml')}load: { users: 60 }\n`);
+  const identities = async (file) => (await loadLab(file)).cast.users.map((user) => ({ ...user, hasGivenToken: 0 }));
+  expect(await identities(spelt)).toEqual(await identities(least));
+  const { cast } = await loadLab(example('docs/parallel-and-shards.md', 'yaml', 'lab.yaml'));
+  expect([2, 3].map((number) => cast.numbered(number).user('user1').id)).toEqual([
+    'sip:second@example.org',
+    'sip:cast3-user1@example.org',
+  ]);
 });
 
 test('the cast page names every user and group', async () => {

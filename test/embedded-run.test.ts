@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { accusationsIn, observe } from './support/observing.js';
+import { accusationsIn, expectSameCallByCall, observe } from './support/observing.js';
 import { cli, readResults, run, scratch, troubles } from './support/processes.js';
 import { lacks, ROOT, SHARED, tshark, tsharkFields } from './support/tools.js';
 
@@ -25,9 +25,14 @@ test('every case passes against the embedded server, without a warning', async (
   expect(outcome.stdout).toContain(`${listed.length} pass, 0 fail`);
 });
 
-test('no released case id has gone', () => {
+test('no released case id has gone', async () => {
   const released = readFileSync(join(ROOT, 'test/case-ids.txt'), 'utf8').trim().split('\n');
-  expect(results.cases.map(({ id }) => id)).toEqual(expect.arrayContaining(released));
+  const ids = results.cases.map(({ id }) => id);
+  for (const role of ['client', 'partner-server']) {
+    const { stdout } = await cli(['list', '--json', '--lab', join(ROOT, `examples/${role}.yaml`)]);
+    ids.push(...JSON.parse(stdout).map(({ id }) => id));
+  }
+  expect(released.filter((id) => !ids.includes(id))).toEqual([]);
 });
 
 test('no @standard case puts an extension element on the wire', () => {
@@ -50,6 +55,15 @@ test("`check` on each case's capture finds its flows, and no fault of the server
     return unrecognisable.test(id) ? [] : unfound.map(({ flow }) => ({ id, flow }));
   });
   expect([disagreements, accusationsIn(out, results)]).toEqual([[], []]);
+});
+
+test("`check` finds the same in each case's capture if it is part of a busy one, and keeps nothing of it", () => {
+  const outcomes = results.cases.map(({ id, capture }) => ({
+    id,
+    ...expectSameCallByCall(readFileSync(join(out, capture))),
+  }));
+  const ENDLESS_CALL_WEIGHT = 8;
+  expect(outcomes.filter(({ callByCall }) => callByCall.held > ENDLESS_CALL_WEIGHT).map(({ id }) => id)).toEqual([]);
 });
 
 describe('coverage', () => {
@@ -134,9 +148,17 @@ describe.skipIf(lacks('tshark'))('tshark', () => {
 
   test('decodes every frame as SIP, floor control, speech or HTTP, and finds nothing malformed', () => {
     expect(readdirSync(join(out, 'captures'))).toHaveLength(results.cases.length);
-    expect(tshark('-r', all, ...CHECKSUMS, '-Y', `${FAULTY} || !(sip || rtcp.app.name == "MCPT" || rtp || http)`)).toBe(
-      '',
-    );
+    expect(tshark('-r', all, ...CHECKSUMS, '-Y', FAULTY)).toBe('');
+    // A server of another test may still send to a port that its client had before this run took it.
+    const isStray = ({ 'udp.srcport': port, 'udp.payload': payload }) => {
+      const holders = results.cases.filter(({ capture }) => readFileSync(join(out, capture)).includes(payload, 'hex'));
+      return payload && holders.every((each) => textsIn(each, new RegExp(`m=\\w+ ${port} `)).length === 0);
+    };
+    const undecoded = tsharkFields(all, '!(sip || rtcp.app.name == "MCPT" || rtp || http)', [
+      'udp.srcport',
+      'udp.payload',
+    ]);
+    expect(undecoded.filter((frame) => !isStray(frame))).toEqual([]);
     for (const filter of ['sip && sdp && xml', 'rtcp', 'rtp']) expect(tshark('-r', all, '-Y', filter)).not.toBe('');
   });
 

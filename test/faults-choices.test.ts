@@ -1,5 +1,7 @@
 // Checks that `self-check` derives no fault for, because their steps leave the server a choice.
 import { expect, test } from 'vitest';
+import { writePcapng } from '../dist/src/capture/pcapng-writer.js';
+import { observe } from './support/observing.js';
 import { edit, expectFailure, header, responseTo, runFaulty, without } from './support/faulty-server.js';
 
 const ALIAS = 'An inactive alias in a response is not passed on';
@@ -47,4 +49,19 @@ test('a floor message that is missing fails, unless the trace shows datagrams re
       findings: [{ element: 'Floor Deny to client 1', basis: expect.stringContaining('repeated datagram') }],
     },
   ]);
+});
+
+test('`check` compares a removal notice with its request, though the regroup is a minute old', async () => {
+  const isRemoval = (text) => text.startsWith('MESSAGE ') && />remove</.test(text);
+  const failuresWith = async (fault) => {
+    const { events } = await runFaulty('A regroup is removed, and its groups can be called again', fault);
+    const removal = events.findIndex(({ bytes }) => isRemoval(bytes.toString()));
+    const paused = events.map((each, at) => (at < removal ? each : { ...each, timeMs: each.timeMs + 60_000 }));
+    return observe(writePcapng(paused)).failures;
+  };
+  const sent = (text) => (isRemoval(text) ? text.replace('>sip:regroup-1', '>sip:regroup-2') : text);
+  expect(await failuresWith({})).toEqual([]);
+  expect(await failuresWith({ sent })).toContainEqual(
+    expect.objectContaining({ sender: 'server', actual: expect.stringContaining('sip:regroup-2') }),
+  );
 });

@@ -12,6 +12,7 @@ const ORDERS = { udp: 'refusal-first', tcp: 'request-first' };
 
 // The container's test has every case directly over UDP, so each transport and each route gets one whole run here.
 const SAMPLE = ['10.19.3.1', '10.7.x.2.1', '10.6.2.9.3.2', 'TS24.379-11.1.9'].flatMap((clause) => ['--clause', clause]);
+const PARALLEL = ['--parallel', '4'];
 
 async function passes(lab, ...args) {
   const { code, results, out, stderr } = await run('--lab', lab, ...args);
@@ -33,7 +34,7 @@ describe.concurrent.each(['udp', 'tcp'])('over %s', { timeout: 480_000 }, (trans
       'forwarding-order': ORDERS[transport],
     });
     const server = await serve(lab);
-    const capture = await passes(lab, '--shuffle', `${transport}-1`, ...(transport === 'udp' ? SAMPLE : []));
+    const capture = await passes(lab, '--shuffle', `${transport}-1`, ...(transport === 'udp' ? SAMPLE : PARALLEL));
     expect(readFileSync(capture, 'latin1')).toContain(`SIP/2.0/${transport.toUpperCase()}`);
     expect(await server.stop('SIGINT')).toMatchObject({ code: 0, stderr: '' });
   });
@@ -48,7 +49,7 @@ describe.concurrent.each(['udp', 'tcp'])('over %s', { timeout: 480_000 }, (trans
       labFile(`${transport}://127.0.0.1:${port}`, { partner, ...web }),
       '--shuffle',
       `${transport}-2`,
-      ...(transport === 'tcp' ? SAMPLE : []),
+      ...(transport === 'tcp' ? SAMPLE : PARALLEL),
     );
     expect(readFileSync(capture, 'latin1')).toContain(`Route: <sip:127.0.0.1:${port}`);
     expect(await server.stop()).toMatchObject({ code: 0, stderr: '' });

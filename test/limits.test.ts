@@ -110,10 +110,12 @@ describe('`serve`, with a heap of 128 MiB', () => {
     await eventually(async () => statusOf(await overTcp(peer.write('OPTIONS', 'user1', {}))) === 200);
   });
 
-  test('a flood of large requests gets 503 with the limit, and the server lives', async () => {
-    const large = () => message({ parts: [['a/b', 'x'.repeat(LIMITS.messageBytes - 1000)]] });
+  test('large requests hold no memory once answered; INVITEs without an ACK do, and get 503 with the limit', async () => {
+    const large = (method) => peer.write(method, 'user1', { parts: [['a/b', 'x'.repeat(LIMITS.messageBytes - 1000)]] });
+    const more = ENDPOINT_LIMITS.transactionBytes / LIMITS.messageBytes + 10;
+    for (let count = 0; count < more; count++) expect(statusOf(await overTcp(large('MESSAGE')))).toBe(404);
     let response = '';
-    for (let count = 0; count < 1000 && statusOf(response) !== 503; count++) response = await overTcp(large());
+    for (let count = 0; count < more && statusOf(response) !== 503; count++) response = await overTcp(large('INVITE'));
     expect(response).toMatch(/^SIP\/2.0 503[^]*Retry-After[^]*over the limit of \d+ bytes in open transactions/);
     expect([server.isRunning, server.stderr]).toEqual([true, '']);
   });
@@ -165,6 +167,12 @@ describe('an endpoint with low limits', () => {
   test('transactions count until they have ended', async () => {
     expect(await statuses({ transactions: 2 }, THREE)).toEqual([200, 200, '2 open transactions']);
     expect(await statuses({ transactions: 2 }, THREE, 17_000)).toEqual([200, 200, 200]);
+  });
+
+  test('so do the answers that are kept for them', async () => {
+    const many = Array(10).fill('MESSAGE');
+    expect((await statuses({ transactionBytes: 2000 }, many)).at(-1)).toBe('2000 bytes in open transactions');
+    expect(await statuses({ transactionBytes: 2000 }, many, 17_000)).toEqual(Array(10).fill(200));
   });
 
   test('only a request that would open a dialog runs into the limit of dialogs', async () => {

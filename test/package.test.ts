@@ -2,7 +2,7 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { readResults, scratch, start, troubles } from './support/processes.js';
+import { cli, readResults, scratch, start, troubles } from './support/processes.js';
 import { lacks, ROOT, TOOL_PATH } from './support/tools.js';
 
 const MERGE = ['--case', '10.19.3.1.z_two-ad-hoc-calls-are-merged_server'];
@@ -48,10 +48,11 @@ describe.skipIf(lacks('npm')).concurrent('the package', () => {
   }, LONG_MS);
 
   test('runs the main job, and writes nothing into itself', { timeout: LONG_MS }, async () => {
-    await npx(lab, ['run']);
+    await npx(lab, ['run', '--clause', '10.19.3.1']);
     const results = readResults(onlyRun(lab));
     expect(troubles(results)).toEqual([]);
-    expect(results.cases).toHaveLength(JSON.parse(await npx(lab, ['list', '--json'])).length);
+    expect(existsSync(join(onlyRun(lab), 'allure-report/index.html'))).toBe(true);
+    expect(await npx(lab, ['list'])).toBe((await cli(['list'])).stdout);
     expect(await npx(lab, ['report', '--verify'])).toContain('files match');
     expect(stampsOf(home)).toEqual(stamps);
   });

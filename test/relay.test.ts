@@ -57,7 +57,7 @@ describe.concurrent('two real clients and a real server', () => {
   test.skipIf(lacks('tshark')).each(['udp', 'tcp'])(
     'are judged by `relay`, with the server on %s',
     async (transport) => {
-      const { lab, act, wasTold } = await plugfest(transport);
+      const { lab, act, wasTold } = await plugfest(transport, { service: {} });
       const out = join(scratch(), 'out');
       const relay = startCli(['relay', '--lab', lab, '--out', out, '--no-allure', '--anchor-media']);
       await relay.printed(/Relaying/);

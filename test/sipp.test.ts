@@ -162,6 +162,8 @@ describe.skipIf(lacks('sipp'))('SIPp', () => {
         timeouts: { response: '200ms', quiet: '20ms' },
         service: { 'no-answer': '200ms' },
       }),
+      '--parallel',
+      '4',
     );
     const findingsOf = (title) => results.cases.find((each) => each.title === title).findings;
 

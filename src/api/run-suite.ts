@@ -1,27 +1,41 @@
 // The main job, for the `run` command and for other programs.
-import { randomInt } from 'node:crypto';
-import type { ContainerTarget } from '../container/container-target.js';
+import { createHash, randomInt } from 'node:crypto';
 import type { CaseSummary } from '../judge/results.js';
-import { EXIT_CODES, exitCodeOf, tally, type Tally } from '../judge/verdict.js';
+import { tally, type Tally } from '../judge/verdict.js';
 import { loadLab } from '../lab/lab-file.js';
-import type { Lab } from '../lab/lab.js';
 import { requireHistoryFolder } from '../report/history.js';
-import { Masker, secretsOf } from '../report/masking.js';
+import { secretsOf } from '../report/masking.js';
 import { publish, type Publication } from '../report/publish.js';
-import type { RunDescription } from '../report/run-description.js';
-import { requireUnusedFolder, RunFolder } from '../report/run-folder.js';
+import { openRecorder, openRecorderAside, type Recorder } from '../report/recorder.js';
+import {
+  exitCodeOfRun,
+  shardName,
+  type RunDescription,
+  type ShardRecord,
+  type SuiteRecord,
+} from '../report/run-description.js';
+import { requireUnusedFolder } from '../report/run-files.js';
 import { readRun } from '../report/stored-run.js';
+import { scenarioPlayer } from '../runner/cucumber.js';
+import { runOnWorkers } from '../runner/dispatch.js';
 import { PLATFORM, VERSION } from '../runner/package-files.js';
-import { runCases } from '../runner/run.js';
-import { planRun } from '../runner/selection.js';
-import { openTarget, type Target } from '../runner/target.js';
+import { planRun, unknownCases } from '../runner/selection.js';
+import { divide, readShard } from '../runner/shards.js';
+import type { Suite, TestCase } from '../runner/suite.js';
 import { recordOf, suiteOf, type CaseFilter } from './cases.js';
+import { reachDevice, type AnyCrew } from './reach-device.js';
 
 export interface RunOptions extends CaseFilter {
   /** Where the results go. The default is a new folder under `reports/`. */
   readonly out?: string;
   /** Starts the device in a container: the lab file's image, or else the reference server's. */
   readonly container?: boolean;
+  /** How many cases are played at a time. The default is 12 for the embedded server, and 1 for any other device. */
+  readonly parallel?: number | `${number}`;
+  /** Such as `2/4`: plays only the second of four parts of the cases. */
+  readonly shard?: string;
+  /** No other shard uses this one's server meanwhile, so it starts with the first cast. */
+  readonly ownServer?: boolean;
   /** Runs the cases in a random order, or in that of this seed. */
   readonly shuffle?: string | true;
   /** Leaves the lab file's known failures out of the exit code. */
@@ -34,7 +48,7 @@ export interface RunOptions extends CaseFilter {
   readonly allure?: boolean;
   /** Ends the run as Ctrl-C does. While a container is starting, the promise rejects with its reason. */
   readonly signal?: AbortSignal;
-  /** Called once each case is on disk. */
+  /** Called once each case is on disk, in the order in which they end. */
   readonly onCase?: (result: CaseSummary, position: number, total: number) => void;
   /** Called with each line that `run` prints about the run as a whole. */
   readonly onProgress?: (line: string) => void;
@@ -47,16 +61,11 @@ export interface RunOutcome extends Publication {
   readonly cases: readonly CaseSummary[];
 }
 
-type AnyTarget = Target & Partial<ContainerTarget>;
+/** With fewer, a thread for the run's folder costs more than it saves. */
+const MANY_CASES = 50;
 
-async function reachTarget(lab: Lab | undefined, options: RunOptions, signal: AbortSignal): Promise<AnyTarget> {
-  if (!options.container) return openTarget(lab, signal);
-  const { openContainerTarget } = await import('../container/container-target.js');
-  const given = lab && options.lab !== undefined ? { lab, file: options.lab } : undefined;
-  return openContainerTarget({ given, signal, announce: (line) => options.onProgress?.(line) });
-}
-
-function describeRun({ lab, description, container }: AnyTarget, options: RunOptions): Omit<RunDescription, 'planned'> {
+function describeRun({ targets, container }: AnyCrew, options: RunOptions): Omit<RunDescription, 'planned'> {
+  const [{ lab, description }] = targets;
   const filters = Object.entries({ clause: options.clause, tags: options.tags, case: options.case });
   const selection = filters.flatMap(([name, values = []]) => [values].flat().map((value) => `--${name} ${value}`));
   return {
@@ -71,15 +80,37 @@ function describeRun({ lab, description, container }: AnyTarget, options: RunOpt
     platform: PLATFORM,
     selection: selection.join(' ') || undefined,
     features: options.features,
+    workers: targets.length > 1 ? targets.length : undefined,
     secrets: options.keepSecrets ? 'kept' : 'masked',
   };
 }
 
-function exitCodeOfRun(results: readonly CaseSummary[], planned: number, { waiveKnown }: RunOptions): number {
-  const isWaived = ({ verdict, knownFailure }: CaseSummary): boolean =>
-    waiveKnown === true && verdict === 'fail' && knownFailure !== undefined;
-  const code = exitCodeOf(tally(results.filter((result) => !isWaived(result))));
-  return results.length < planned && code === EXIT_CODES.passed ? EXIT_CODES.undecided : code;
+interface Plan {
+  readonly plan: readonly TestCase[];
+  readonly record: SuiteRecord;
+  readonly shard?: ShardRecord;
+}
+
+function planOf(suite: Suite, options: RunOptions, shuffle: string | undefined): Plan {
+  const whole = planRun(suite, { ...options, shuffle });
+  if (options.shard === undefined) return { plan: whole, record: recordOf(suite, whole) };
+  const { index, count } = readShard(options.shard);
+  const shards = divide(whole, count);
+  const plan = whole.filter(({ id }) => shards.get(id) === index);
+  const unshuffled = planRun(suite, { ...options, shuffle: undefined });
+  const division = unshuffled.map(({ id }) => ({ id, shard: shards.get(id) ?? 0 }));
+  const texts = [...new Set(suite.cases.map(({ source }) => source))].sort();
+  const features = createHash('sha256').update(texts.join('\n')).digest('hex');
+  return { plan, record: { ...recordOf(suite, plan), division }, shard: { index, count, features } };
+}
+
+function opening({ target, planned, shard, workers, shuffle }: RunDescription): string {
+  const details = [
+    shard && shardName(shard),
+    workers && `${workers} at a time`,
+    shuffle && `shuffled with seed ${shuffle}`,
+  ];
+  return [`Testing ${target}: ${planned} cases`, ...details.filter(Boolean)].join(', ');
 }
 
 /** Runs the cases and writes the reports. Rejects with a `SetupError` if the run cannot be had. */
@@ -88,32 +119,38 @@ export async function runSuite(options: RunOptions = {}): Promise<RunOutcome> {
   const shuffle = options.shuffle === true ? String(randomInt(1e6)) : options.shuffle;
   const lab = options.lab === undefined ? undefined : await loadLab(options.lab);
   const suite = suiteOf(options.features, lab);
-  const plan = planRun(suite, { ...options, shuffle });
+  const { plan, record, shard } = planOf(suite, options, shuffle);
+  for (const line of unknownCases(suite, options.case)) onProgress?.(line);
   if (out !== undefined) requireUnusedFolder(out);
   if (history !== undefined) requireHistoryFolder(history);
 
-  const target = await reachTarget(lab, options, signal);
-  const { container } = target;
-  const run = { ...describeRun(target, options), planned: plan.length, shuffle };
-  const record = recordOf(suite, plan);
-  let folder: RunFolder | undefined;
+  const crew = await reachDevice({ lab, shard, cases: plan.length, signal }, options);
+  const { targets, container } = crew;
+  const run = { ...describeRun(crew, options), planned: plan.length, shuffle, shard };
+  let folder: Recorder | undefined;
+  let cases: readonly CaseSummary[] = [];
+  let position = 0;
   try {
-    const masker = options.keepSecrets ? undefined : new Masker(secretsOf(target.lab));
-    folder = new RunFolder(out, run, { suite: record, masker, history });
-    onProgress?.(`Testing ${run.target}: ${plan.length} cases${shuffle ? `, shuffled with seed ${shuffle}` : ''}`);
+    const secrets = options.keepSecrets ? undefined : secretsOf(lab ?? targets[0].lab);
+    const recording = { out, run, secrets, suite: record, history, order: plan.map(({ id }) => id) };
+    const open = targets.length > 1 && plan.length >= MANY_CASES ? openRecorderAside : openRecorder;
+    const opened = open(recording, (stored) => onCase?.(stored, ++position, plan.length));
+    // Cucumber loads while the thread starts. A failure of that shows where it is awaited.
+    if (plan.length > 0) scenarioPlayer().catch(() => undefined);
+    folder = await opened;
+    onProgress?.(opening(run));
     const ending = container ? AbortSignal.any([signal, container.ended]) : signal;
-    for await (const { result, events } of runCases(suite, plan, target, ending)) {
-      const stored = folder.add({ ...result, containerLog: container?.log.take() }, events);
-      onCase?.(stored, folder.results.length, plan.length);
+    for await (const { result, events, replays } of runOnWorkers(suite, plan, targets, ending)) {
+      const containerLog = targets.length > 1 ? container?.log.since(result.startedMs) : container?.log.take();
+      folder.add({ ...result, replays, containerLog }, events);
     }
   } finally {
-    await target.close().finally(() => folder?.close(container?.log.text));
+    await crew.close().finally(async () => (cases = (await folder?.close(container?.log.text)) ?? []));
   }
 
-  const cases = folder.results;
   if (container?.ended.aborted) onProgress?.(`During the run, ${String(container.ended.reason)}.`);
   if (cases.length < plan.length) onProgress?.(`Interrupted after ${cases.length} of ${plan.length} cases.`);
   onProgress?.('Writing the reports');
   const publication = await publish(folder.path, { run, suite: record, cases: readRun(folder.path) }, options);
-  return { ...publication, exitCode: exitCodeOfRun(cases, plan.length, options), summary: tally(cases), cases };
+  return { ...publication, exitCode: exitCodeOfRun(run, cases, options), summary: tally(cases), cases };
 }

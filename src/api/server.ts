@@ -1,4 +1,5 @@
 import { Sockets } from '../emulator/sockets.js';
+import { holdingCasts } from '../lab/casts.js';
 import { loadLab } from '../lab/lab-file.js';
 import { defaultLab, listeningHops, siteOf, systemUnderTest } from '../lab/lab.js';
 import { formatHop } from '../network/address.js';
@@ -9,6 +10,8 @@ import { startWebServices } from '../reference-server/web-services.js';
 export interface ServerOptions {
   /** The path of a lab file, read as `serve` reads it. Without one, the server takes free ports on loopback. */
   readonly lab?: string;
+  /** How many casts it holds, for the workers and shards of a run. The default is 8. */
+  readonly casts?: number;
 }
 
 export interface Server {
@@ -24,8 +27,8 @@ export interface Server {
 }
 
 /** Starts the reference server in this process. */
-export async function startServer({ lab: file }: ServerOptions = {}): Promise<Server> {
-  const lab = file === undefined ? defaultLab() : await loadLab(file);
+export async function startServer({ lab: file, casts }: ServerOptions = {}): Promise<Server> {
+  const lab = holdingCasts(file === undefined ? defaultLab() : await loadLab(file), casts);
   const system = systemUnderTest(lab);
   const site = siteOf(lab, system);
   const { host } = site.address;

@@ -3,9 +3,10 @@ import { EXIT_CODES } from '../judge/verdict.js';
 import { coverageText } from '../report/coverage-text.js';
 import { computeCoverage } from '../report/coverage.js';
 import { latestRun, readRun } from '../report/stored-run.js';
-import { openTarget, runCases } from '../runner/run.js';
+import { runOnWorkers } from '../runner/dispatch.js';
 import { planRun } from '../runner/selection.js';
 import { loadSuite, type Suite } from '../runner/suite.js';
+import { EMBEDDED_WORKERS, startEmbeddedCrew } from '../runner/workers.js';
 import { interruption } from './interruption.js';
 
 export interface CoverageOptions {
@@ -15,13 +16,14 @@ export interface CoverageOptions {
 
 async function embeddedResults(suite: Suite): Promise<CaseResult[]> {
   const results: CaseResult[] = [];
-  const target = await openTarget(undefined);
+  const plan = planRun(suite, {});
+  const crew = await startEmbeddedCrew(EMBEDDED_WORKERS);
   try {
-    for await (const { result } of runCases(suite, planRun(suite, {}), target, interruption())) results.push(result);
+    for await (const { result } of runOnWorkers(suite, plan, crew.targets, interruption())) results.push(result);
   } finally {
-    await target.close();
+    await crew.close();
   }
-  return results;
+  return plan.flatMap(({ id }) => results.find((result) => result.id === id) ?? []);
 }
 
 export async function coverage(run: string | undefined, options: CoverageOptions): Promise<number> {

@@ -8,7 +8,13 @@ import { suiteFor } from '../runner/roles.js';
 import { loadSuite } from '../runner/suite.js';
 import { interruption } from './interruption.js';
 
-export async function doctor({ lab: file }: { readonly lab: string }): Promise<number> {
+export async function doctor({
+  lab: file,
+  casts = '1',
+}: {
+  readonly lab: string;
+  readonly casts?: string;
+}): Promise<number> {
   const lab = await loadLab(file);
   const suite = suiteFor(loadSuite(), lab);
   const applicable = suite.cases.filter((each) => !exclusionOf(each, lab));
@@ -20,7 +26,7 @@ export async function doctor({ lab: file }: { readonly lab: string }): Promise<n
 
   const signal = interruption();
   let problems = 0;
-  for await (const check of checkUp(lab, suite, signal)) {
+  for await (const check of checkUp(lab, suite, signal, casts)) {
     say(check);
     if (check.problem) problems++;
   }

@@ -32,6 +32,7 @@ export function addLabCommands(program: Command, finish: (code: number) => void)
     .command('doctor')
     .description('check a lab file, the ports, the connection, the log-in and the cast')
     .option('--lab <file>', 'the lab file', 'lab.yaml')
+    .option('--casts <count>', 'check this many casts, for workers and shards (default: 1)')
     .action(async (options: { lab: string }) => finish(await (await import('./doctor.js')).doctor(options)));
 
   program
@@ -39,6 +40,7 @@ export function addLabCommands(program: Command, finish: (code: number) => void)
     .description('export the cast as XML documents and a CSV sheet')
     .option('--lab <file>', 'take the identities and limits from this lab file')
     .option('--out <folder>', 'where to', 'provisioning')
+    .option('--casts <count>', 'export this many casts, for workers and shards (default: 1)')
     .option('--keep-secrets', "write the lab file's passwords and tokens into the sheet")
     .action(async (options: ProvisionOptions) => finish(await (await import('./provision.js')).provision(options)));
 
@@ -49,9 +51,9 @@ export function addLabCommands(program: Command, finish: (code: number) => void)
       finish(await (await import('./emulate.js')).emulate(entity, options)),
     );
 
-  listening(program.command('serve').description('run the reference server on its own')).action(
-    async (options: ServeOptions) => finish(await (await import('./serve.js')).serve(options)),
-  );
+  listening(program.command('serve').description('run the reference server on its own'))
+    .option('--casts <count>', 'hold this many casts, for workers and shards (default: 8)')
+    .action(async (options: ServeOptions) => finish(await (await import('./serve.js')).serve(options)));
 
   program
     .command('reference-client')

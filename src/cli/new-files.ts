@@ -10,7 +10,7 @@ const CAUSES: Readonly<Record<string, string>> = {
 };
 
 /** Writes none of them if any exists. */
-export function writeNewFiles(files: ReadonlyMap<string, string>, mode?: number): void {
+export function writeNewFiles(files: ReadonlyMap<string, string | Buffer>, mode?: number): void {
   const taken = [...files.keys()].find((file) => existsSync(file));
   if (taken !== undefined) throw new SetupError(`cannot write ${taken}: ${CAUSES.EEXIST}`);
   for (const [file, content] of files) {

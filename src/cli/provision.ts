@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { EXIT_CODES } from '../judge/verdict.js';
 import type { System } from '../lab/cast-parts.js';
 import { castSheet } from '../lab/cast-sheet.js';
+import { firstCasts, holdingCasts, labsOfCasts } from '../lab/casts.js';
 import { provisionedDocument } from '../lab/documents/cast-documents.js';
 import type { Lab } from '../lab/lab.js';
 import type { DocumentName } from '../protocol/documents/kinds.js';
@@ -11,6 +12,7 @@ import { labOf } from './serve.js';
 export interface ProvisionOptions {
   readonly lab?: string;
   readonly out: string;
+  readonly casts?: string;
   readonly keepSecrets?: boolean;
 }
 
@@ -28,8 +30,11 @@ function documentsOf(lab: Lab, system: System): [file: string, content: string][
   });
 }
 
-export async function provision({ lab: file, out, keepSecrets }: ProvisionOptions): Promise<number> {
-  const lab = await labOf(file);
+export async function provision({ lab: file, out, casts = '1', keepSecrets }: ProvisionOptions): Promise<number> {
+  const given = await labOf(file);
+  // What a run would refuse is refused before a vendor provisions it.
+  labsOfCasts(given, firstCasts(casts));
+  const lab = holdingCasts(given, casts);
   const documents = [...documentsOf(lab, 'primary'), ...(lab.partner ? documentsOf(lab, 'partner') : [])];
   const files: [string, string][] = [['cast.csv', castSheet(lab, keepSecrets ? 'kept' : 'masked')], ...documents];
   writeNewFiles(new Map(files.map(([name, content]) => [join(out, name), content])), keepSecrets ? 0o600 : undefined);

@@ -6,7 +6,7 @@ import { LiveObserver } from '../observer/live-observer.js';
 import { ObservedRun, type ObservedRunOptions } from '../observer/observed-run.js';
 import { Relay } from '../relay/relay.js';
 import { Masker, secretsOf } from '../report/masking.js';
-import { requireUnusedFolder } from '../report/run-folder.js';
+import { requireUnusedFolder } from '../report/run-files.js';
 import { printable } from '../report/wording.js';
 import { loadSuite } from '../runner/suite.js';
 import { interruption } from './interruption.js';

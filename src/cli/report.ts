@@ -8,9 +8,11 @@ import { changedVerdicts, exitCodeOfChanges } from '../report/comparison.js';
 import { publicationLines, summaryLines } from '../report/console.js';
 import { verifyManifest } from '../report/manifest.js';
 import { Masker, secretsOf } from '../report/masking.js';
-import { rebuild } from '../report/rebuild.js';
+import { mergeShards } from '../report/merge.js';
+import { rebuild, type Rebuilt } from '../report/rebuild.js';
+import { exitCodeOfRun, gapsOf, type SuiteRecord } from '../report/run-description.js';
 import { DEFAULT_PARENT, MANIFEST } from '../report/run-files.js';
-import { latestRun, readResults } from '../report/stored-run.js';
+import { latestRun, readResults, type StoredResults } from '../report/stored-run.js';
 import { printable, verdictWord } from '../report/wording.js';
 
 export interface ReportOptions {
@@ -20,6 +22,7 @@ export interface ReportOptions {
   readonly out?: string;
   readonly lab?: string;
   readonly keepSecrets?: boolean;
+  readonly waiveKnown?: boolean;
   readonly allure: boolean;
 }
 
@@ -49,28 +52,43 @@ function compare([first, second, ...more]: readonly string[], { json }: ReportOp
   return exitCodeOfChanges(changes);
 }
 
-async function build(folder: string, { out, allure, keepSecrets, lab: labFile }: ReportOptions): Promise<number> {
-  const lab = labFile === undefined ? undefined : await loadLab(labFile);
-  const masker = keepSecrets ? undefined : new Masker(secretsOf(lab ?? defaultLab()));
-  const rebuilt = await rebuild(folder, {
-    out,
-    allure,
-    masker,
-    currentSuite: () => recordOf(suiteOf(undefined, lab), []),
-  });
-  console.log(`${summaryLines(readResults(rebuilt.folder).cases)}\n${publicationLines(rebuilt)}`);
-  if (rebuilt.holdsSecrets && masker)
+function printBuilt(built: Rebuilt, masker: Masker | undefined): StoredResults {
+  const stored = readResults(built.folder);
+  console.log(`${summaryLines(stored.cases)}\n${publicationLines(built)}`);
+  if (built.holdsSecrets && masker)
     console.log(
       'The stored captures and results hold passwords and tokens as they were sent. --out FOLDER writes a masked copy.',
     );
-  return EXIT_CODES.passed;
+  return stored;
+}
+
+/** A report on shards is the end of a run, and so exits as `run` does. */
+function exitOfMerged({ run, cases }: StoredResults, options: ReportOptions): number {
+  for (const gap of gapsOf(run)) console.log(gap);
+  return exitCodeOfRun(run, cases, options);
+}
+
+async function build(folders: readonly [string, ...string[]], options: ReportOptions): Promise<number> {
+  const { out, allure, keepSecrets } = options;
+  const lab = options.lab === undefined ? undefined : await loadLab(options.lab);
+  const masker = keepSecrets ? undefined : new Masker(secretsOf(lab ?? defaultLab()));
+  // A pattern such as shards/* may match a single folder, which must not pass for the whole.
+  if (folders.length > 1 || readResults(folders[0]).run.shard) {
+    const merged = await mergeShards(folders, { out, allure, masker });
+    for (const folder of merged.emptyFolders) console.log(printable(`${folder} holds no run.`));
+    return exitOfMerged(printBuilt(merged, masker), options);
+  }
+  const currentSuite = (): SuiteRecord => recordOf(suiteOf(undefined, lab), []);
+  const stored = printBuilt(await rebuild(folders[0], { out, allure, masker, currentSuite }), masker);
+  return stored.run.shards ? exitOfMerged(stored, options) : EXIT_CODES.passed;
 }
 
 export async function report(folders: readonly string[], options: ReportOptions): Promise<number> {
   if (options.compare) return compare(folders, options);
-  if (folders.length > 1) throw new SetupError('report takes the folder of one run, or of two with --compare');
   if (options.json && !options.verify) throw new SetupError('--json goes with --verify or --compare');
-  const folder = folders[0] ?? latestRun();
+  const [folder = latestRun(), ...others] = folders;
   if (folder === undefined) throw new SetupError(`no run is stored under ${DEFAULT_PARENT}/; name the folder of one`);
-  return options.verify ? verify(folder, options) : build(folder, options);
+  if (!options.verify) return build([folder, ...others], options);
+  if (others.length > 0) throw new SetupError('--verify takes the folder of one run');
+  return verify(folder, options);
 }

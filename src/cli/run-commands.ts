@@ -20,6 +20,9 @@ export function addRunCommands(program: Command, finish: (code: number) => void)
     .option('--lab <file>', 'the device to test (default: the embedded reference server)')
     .option('--out <folder>', 'where the results go (default: a new folder under reports/)')
     .option('--container', "start the device in a container: the lab file's image, or else the reference server's")
+    .option('--parallel <workers>', 'play this many cases at a time (default: 12 for the embedded server, else 1)')
+    .option('--shard <I/N>', 'play only the Ith of N parts of the cases, from 1/N; `report` merges them')
+    .option('--own-server', "no other shard uses this one's server meanwhile, so it needs no further cast")
     .option('--shuffle [seed]', 'run the cases in a random order')
     .option('--waive-known', "leave the lab file's known failures out of the exit code")
     .option('--keep-secrets', 'do not mask passwords and tokens in the outputs')
@@ -42,17 +45,21 @@ export function addRunCommands(program: Command, finish: (code: number) => void)
       finish(await (await import('./coverage.js')).coverage(run, options)),
     );
 
-  const rebuilding = ['out', 'lab', 'keepSecrets', 'allure'];
+  const rebuilding = ['out', 'lab', 'keepSecrets', 'allure', 'waiveKnown'];
   program
     .command('report')
-    .description('build the reports of a stored run again, verify its files, or compare two runs')
-    .argument('[run...]', 'the folder of a run (default: the latest under reports/), or of two with --compare')
+    .description('build the reports of a stored run again, merge its shards, verify its files, or compare two runs')
+    .argument(
+      '[run...]',
+      'the folder of a run (default: the latest under reports/), those of its shards, or two with --compare',
+    )
     .addOption(new Option('--verify', 'check the files against their SHA-256 sums').conflicts(rebuilding))
     .addOption(
       new Option('--compare', 'list the verdicts that differ between two runs').conflicts([...rebuilding, 'verify']),
     )
     .option('--json', 'print JSON, with --verify or --compare')
-    .option('--out <folder>', 'write a copy of the run there, with its captures masked')
+    .option('--out <folder>', 'write the merged run or a copy of the run there, with its captures masked')
+    .option('--waive-known', 'leave known failures out of the exit code of a merged run')
     .option('--lab <file>', "also mask this lab file's passwords and tokens")
     .option('--keep-secrets', 'mask nothing more')
     .option('--no-allure', 'do not build the Allure page')

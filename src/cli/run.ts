@@ -18,7 +18,9 @@ export async function run(options: RunOptions): Promise<number> {
       onCase: (...progress) => console.log(progressLines(...progress)),
     });
     if (outcome.cases.length === 0 && !signal.aborted)
-      console.error('No case matches; `mcptt-conformance list` shows them all.');
+      console.error(
+        `No case matches${options.shard ? ' in this shard' : ''}; \`mcptt-conformance list\` shows them all.`,
+      );
     console.log(`\n${summaryLines(outcome.cases)}\nResults: ${join(outcome.folder, EVIDENCE.results)}`);
     console.log(publicationLines(outcome));
     return outcome.exitCode;

@@ -3,6 +3,7 @@ import { isIP } from 'node:net';
 import { Sockets } from '../emulator/sockets.js';
 import { EXIT_CODES } from '../judge/verdict.js';
 import type { System } from '../lab/cast-parts.js';
+import { holdingCasts } from '../lab/casts.js';
 import { loadLab } from '../lab/lab-file.js';
 import { defaultLab, listeningHops, siteOf, systemUnderTest, type Lab } from '../lab/lab.js';
 import { formatHop, SIP_PORT, type Address } from '../network/address.js';
@@ -12,6 +13,7 @@ import { SocketTransport } from '../network/transport.js';
 import { formatHostPort, parseHostPort } from '../protocol/sip/uri.js';
 import { ReferenceServer } from '../reference-server/server.js';
 import { startWebServices, webLines } from '../reference-server/web-services.js';
+import { expectShortLivedCalls } from './heap.js';
 import { interruption } from './interruption.js';
 
 export interface ServeOptions {
@@ -71,7 +73,9 @@ export async function serveSystem(
     await transport.close();
     throw error;
   });
-  const media = new Sockets({ ...lab.local, host, advertisedHost: advertised?.host }).media(tap);
+  const media = new Sockets({ ...lab.local, host, advertisedHost: advertised?.host }, { reusesMediaPorts: true }).media(
+    tap,
+  );
   const server = new ReferenceServer({ lab: web.lab, system, transport, media, advertised, web, onFault: reportFault });
   const places = transport.hops.map((hop) =>
     hop.transport === 'tcp' ? `${formatHostPort(hop)}, UDP and TCP` : formatHop(hop),
@@ -80,7 +84,8 @@ export async function serveSystem(
   return untilStopped(signal, () => Promise.all([server.close(), web.close()]));
 }
 
-export async function serve(options: ServeOptions): Promise<number> {
-  const lab = await labOf(options.lab);
+export async function serve(options: ServeOptions & { readonly casts?: string }): Promise<number> {
+  expectShortLivedCalls();
+  const lab = holdingCasts(await labOf(options.lab), options.casts);
   return serveSystem(lab, systemUnderTest(lab), options);
 }

@@ -25,6 +25,12 @@ export class ContainerLog {
     return this.lines.slice(this.taken, (this.taken = this.lines.length)).join('\n') || undefined;
   }
 
+  /** The lines that have arrived from then on. */
+  since(timeMs: number): string | undefined {
+    const stamp = new Date(timeMs).toISOString();
+    return this.lines.slice(this.lines.findLastIndex((line) => line < stamp) + 1).join('\n') || undefined;
+  }
+
   /** Resolves when the stream ends. */
   async follow(stream: Readable): Promise<void> {
     const reader = createInterface({ input: stream, crlfDelay: Infinity }).on('line', (line) => this.add(line));

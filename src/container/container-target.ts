@@ -1,6 +1,7 @@
 // The target of `run --container`.
 import { networkInterfaces } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { showDuration } from '../lab/duration.js';
 import { defaultLab, DEFAULT_SERVER, requireRoute, type Lab } from '../lab/lab.js';
 import { formatHop, isLoopback, type Address } from '../network/address.js';
 import { PortPool } from '../network/ports.js';
@@ -9,15 +10,15 @@ import { SocketTransport } from '../network/transport.js';
 import { formatHostPort } from '../protocol/sip/uri.js';
 import { Masker, secretsOf } from '../report/masking.js';
 import type { RunDescription } from '../report/run-description.js';
-import { showDuration } from '../runner/messages.js';
 import { openTarget, type Target } from '../runner/target.js';
+import { joinWorkers, workerLabs, type Crew } from '../runner/workers.js';
 import type { ContainerLog } from './container-log.js';
 import type { DeviceContainer, Started } from './device-container.js';
 import { connectEngine } from './engine.js';
 import { referenceImage, requireImage, type Announce } from './image.js';
 import { deviceHop, readSettings, referenceLaunch, vendorLaunch, type Settings } from './launch.js';
 
-export interface ContainerTarget extends Target {
+export interface ContainerTarget extends Crew {
   readonly container: {
     readonly about: RunDescription['container'];
     readonly log: ContainerLog;
@@ -28,6 +29,7 @@ export interface ContainerTarget extends Target {
 
 export interface ContainerOptions {
   readonly given?: { readonly lab: Lab; readonly file: string };
+  readonly workers?: number;
   readonly signal: AbortSignal;
   readonly announce: Announce;
 }
@@ -48,7 +50,7 @@ async function vacantPort(pool: PortPool): Promise<Address> {
   return local;
 }
 
-/** The embedded run's lab, on ports that are free. */
+/** Short timers, and ports that are free. */
 async function referenceSettings(): Promise<Settings> {
   const pool = new PortPool(defaultLab().local.host, REFERENCE_PORTS);
   const web = `http://${formatHostPort(await vacantPort(pool))}`;
@@ -99,13 +101,20 @@ async function untilAnswered(lab: Lab, container: DeviceContainer, signal: Abort
   }
 }
 
-export async function openContainerTarget({ given, signal, announce }: ContainerOptions): Promise<ContainerTarget> {
+export async function openContainerTarget({
+  given,
+  workers = 1,
+  signal,
+  announce,
+}: ContainerOptions): Promise<ContainerTarget> {
   if (given?.lab.underTest === 'client')
     throw new SetupError('--container starts a server, and the lab file tests a client');
   const settings = given ? readSettings(given.file) : await referenceSettings();
   const lab = given?.lab ?? defaultLab(settings);
+  // The container is this run's alone, whichever shard that is.
+  const labs = workerLabs(lab, workers);
   const vendorImage = lab.container?.image;
-  const launch = vendorImage === undefined ? referenceLaunch(lab, settings) : vendorLaunch(lab);
+  const launch = vendorImage === undefined ? referenceLaunch(lab, settings, workers) : vendorLaunch(lab, workers);
   requireRoute(lab);
   const engine = await connectEngine();
   if (vendorImage !== undefined) await requireImage(engine, vendorImage, announce);
@@ -119,15 +128,21 @@ export async function openContainerTarget({ given, signal, announce }: Container
     const { serverVersion, operatingSystem } = engine.info.containerRuntime;
     const started = await container.start(image, launch);
     refuseOneWayTranslation(started);
-    const target = await untilAnswered(lab, container, signal);
+    const target = await untilAnswered(labs[0] ?? lab, container, signal);
     if (vendorImage === undefined)
       container.log.onLine = (line) => void (line.startsWith('Internal error:') && target.faults.push(line));
-    const about = { image, imageId: started.imageId, engine: `${serverVersion} on ${operatingSystem}` };
+    const about = {
+      image,
+      imageId: started.imageId,
+      engine: `${serverVersion} on ${operatingSystem}`,
+      isReference: vendorImage === undefined,
+    };
+    const description = `${vendorImage ?? 'the reference server'} in a container`;
+    const crew = await joinWorkers({ ...target, description }, labs);
     return {
-      ...target,
-      description: `${vendorImage ?? 'the reference server'} in a container`,
+      targets: crew.targets,
       container: { about, log: container.log, ended: container.ended },
-      close: () => target.close().finally(() => container.remove()),
+      close: () => crew.close().finally(() => container.remove()),
     };
   } catch (error) {
     await container.remove();

@@ -26,6 +26,8 @@ export type Settings = Readonly<Record<string, unknown>>;
 
 /** Thirty call legs. The engine starts a process for each published port. */
 const REFERENCE_MEDIA_PORTS: PortRange = { first: 29400, last: 29519 };
+/** The server's ends of the largest case's call legs. */
+const MEDIA_PORTS_OF_A_WORKER = 40;
 const MOST_PUBLISHED_PORTS = 2000;
 const LAB_FOLDER = '/etc/mcptt-conformance';
 
@@ -40,7 +42,7 @@ export function readSettings(file: string): Settings {
   return parse(readTextFile(file), resolve, { schema: 'failsafe' }) as Settings;
 }
 
-function publishedPorts(lab: Lab, media: PortRange | undefined): PublishedPort[] {
+function publishedPorts(lab: Lab, media: PortRange | undefined, workers: number): PublishedPort[] {
   const { host, port, name } = deviceHop(lab);
   const { local, identity, documents, server } = lab;
   if (isLoopback(local.advertisedHost ?? local.host))
@@ -54,6 +56,10 @@ function publishedPorts(lab: Lab, media: PortRange | undefined): PublishedPort[]
   const length = media.last - media.first + 1;
   if (length > MOST_PUBLISHED_PORTS)
     throw new SetupError(`container.media-ports has more than ${MOST_PUBLISHED_PORTS} ports`);
+  if (workers > 1 && length < workers * MEDIA_PORTS_OF_A_WORKER)
+    throw new SetupError(
+      `${workers} workers need ${workers * MEDIA_PORTS_OF_A_WORKER} ports in container.media-ports, which has ${length}`,
+    );
   const urls = [
     identity?.issuer,
     identity?.authorizationEndpoint,
@@ -73,13 +79,18 @@ function publishedPorts(lab: Lab, media: PortRange | undefined): PublishedPort[]
   ];
 }
 
-export function vendorLaunch(lab: Lab): Launch {
+export function vendorLaunch(lab: Lab, workers = 1): Launch {
   const { command, environment = {}, network, 'media-ports': media } = lab.container ?? {};
-  return { command, environment, files: {}, ports: network === 'published' ? publishedPorts(lab, media) : undefined };
+  return {
+    command,
+    environment,
+    files: {},
+    ports: network === 'published' ? publishedPorts(lab, media, workers) : undefined,
+  };
 }
 
 /** The reference server gets the tester's own lab file, so that both mean the same cast and timers. */
-export function referenceLaunch(lab: Lab, settings: Settings): Launch {
+export function referenceLaunch(lab: Lab, settings: Settings, workers = 1): Launch {
   const hop = deviceHop(lab);
   const isPublished = lab.container?.network === 'published';
   const media = lab.container?.['media-ports'] ?? (isPublished ? REFERENCE_MEDIA_PORTS : lab.local.mediaPorts);
@@ -99,12 +110,19 @@ export function referenceLaunch(lab: Lab, settings: Settings): Launch {
   ];
   const health = formatHop({ ...hop, host: isPublished ? loopback : hop.host });
   return {
-    command: lab.container?.command ?? ['serve', '--lab', `${LAB_FOLDER}/lab.yaml`, ...(isPublished ? addresses : [])],
+    command: lab.container?.command ?? [
+      'serve',
+      '--lab',
+      `${LAB_FOLDER}/lab.yaml`,
+      '--casts',
+      `${workers}`,
+      ...(isPublished ? addresses : []),
+    ],
     environment: { MCPTT_HEALTH_ADDRESS: health, ...lab.container?.environment },
     files: {
       [`${LAB_FOLDER}/lab.yaml`]: stringify(served),
       ...Object.fromEntries(pems.map(([key, pem]) => [`${LAB_FOLDER}/${key}.pem`, String(pem)])),
     },
-    ports: isPublished ? publishedPorts(lab, media) : undefined,
+    ports: isPublished ? publishedPorts(lab, media, workers) : undefined,
   };
 }

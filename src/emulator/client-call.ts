@@ -57,6 +57,7 @@ export class ClientCall implements SessionUser, FloorUser {
     });
     this.floor = new FloorParticipant(this.media, this);
     client.calls.push(this);
+    client.onCall?.(this);
   }
 
   get contact(): string {
@@ -85,7 +86,7 @@ export class ClientCall implements SessionUser, FloorUser {
       ...(dialling.isAnonymous ? this.client.anonymousHeaders : this.client.serviceHeaders),
       ...(content.headers ?? []),
     ];
-    const parts = [infoPart({ ...info, clientId: this.client.clientId }), ...(content.parts ?? [])];
+    const parts = [infoPart({ clientId: this.client.clientId, ...info }), ...(content.parts ?? [])];
     this.outgoing = new OutgoingInvite(this.client.endpoint, addressing, { headers, parts }, this, {
       onProvisional: dialling.onResponse,
       onAccepted: (session, response) => {

@@ -69,6 +69,7 @@ export class EmulatedClient {
   readonly forwardingOrder: Lab['forwardingOrder'];
   /** What it has shown its user. */
   readonly notices = new Set<Notice>();
+  onCall?: (call: ClientCall) => void;
   /** Behind no IMS core, a lab may have the client assert what the core would. */
   private readonly prefix: 'P-Preferred' | 'P-Asserted';
 

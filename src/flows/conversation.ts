@@ -43,7 +43,7 @@ export class Exchange {
 }
 
 export function pairKey(a: Party, b: Party): string {
-  return [a, b].sort().join('|');
+  return a < b ? `${a}|${b}` : `${b}|${a}`;
 }
 
 function belongsTo({ setup }: Leg, request: SipMessage): boolean {
@@ -53,11 +53,30 @@ function belongsTo({ setup }: Leg, request: SipMessage): boolean {
   return request.method === 'CANCEL' || answers.some(({ message }) => tags.includes(message.toTag));
 }
 
+/** The requests of one method that one party has sent another under one Call-ID. */
+interface Series {
+  readonly asker: Party;
+  readonly asked: Party;
+  readonly method: string;
+  /** The latest is last. An exchange that was sent again on demand has several. */
+  readonly attempts: Sighting[];
+  highestNumber: number;
+}
+
+/** All that has one Call-ID. */
+interface Call {
+  readonly series: Series[];
+  readonly legs: Leg[];
+}
+
+function attemptOf({ attempts, highestNumber }: Series, { cseq, fromTag }: SipMessage): Sighting | undefined {
+  if (cseq && cseq.number > highestNumber) return undefined;
+  return attempts.findLast(({ message }) => message.cseq?.number === cseq?.number && message.fromTag === fromTag);
+}
+
 export class Conversation {
   private readonly found: Exchange[] = [];
-  private readonly byTransaction = new Map<string, Exchange>();
-  private readonly latest = new Map<string, Exchange>();
-  private readonly legs = new Map<string, Leg>();
+  private readonly calls = new Map<string, Call>();
   private read = 0;
 
   /** `events` may still grow. `standing` are clients whose dialogs may be older than they are. */
@@ -73,33 +92,45 @@ export class Conversation {
 
   /** Brings every exchange up to date with the events. */
   catchUp(): void {
-    for (const event of this.events.slice(this.read)) if (event.message) this.add(event, event.message);
-    this.read = this.events.length;
+    while (this.read < this.events.length) this.add(this.events[this.read++] as TraceEvent);
   }
 
   between(from: Party, to: Party): Exchange[] {
     return this.exchanges.filter((exchange) => exchange.from === from && exchange.to === to);
   }
 
-  private add(event: TraceEvent, message: SipMessage): void {
-    if (message.startLine.kind === 'unreadable') return;
-    const [asker, asked] = message.isRequest ? [event.from, event.to] : [event.to, event.from];
-    const series = `${asker}>${asked} ${message.callId} ${message.method === 'ACK' ? 'INVITE' : message.method}`;
-    const key = `${series} ${message.fromTag} ${message.cseq?.number}`;
-    const known = this.byTransaction.get(key);
-    if (message.isRequest && message.method !== 'ACK') {
-      if (!known) this.byTransaction.set(key, this.open(series, event, message));
-      return;
+  /** For an event that is not among its own. Gives the sighting, unless that is a repeat or answers nothing. */
+  add(event: TraceEvent): Sighting | undefined {
+    const { message, from, to } = event;
+    if (!message || message.startLine.kind === 'unreadable') return undefined;
+    const { isRequest, callId } = message;
+    const asker = isRequest ? from : to;
+    const asked = isRequest ? to : from;
+    const method = message.method === 'ACK' ? 'INVITE' : message.method;
+    let call = this.calls.get(callId);
+    let series = call?.series.findLast(
+      (each) => each.method === method && each.asker === asker && each.asked === asked,
+    );
+    const known = series && attemptOf(series, message)?.exchange;
+    if (isRequest && message.method !== 'ACK') {
+      if (known) return undefined;
+      if (!call) this.calls.set(callId, (call = { series: [], legs: [] }));
+      if (!series) call.series.push((series = { asker, asked, method, attempts: [], highestNumber: 0 }));
+      const { request } = this.open(call, series, event, message);
+      series.attempts.push(request);
+      series.highestNumber = Math.max(series.highestNumber, message.cseq?.number ?? 0);
+      return request;
     }
-    if (!known || known.request.message.cseq?.number !== message.cseq?.number) return;
+    if (!known || known.request.message.cseq?.number !== message.cseq?.number) return undefined;
     const sighting = { event, message, exchange: known };
-    if (message.isRequest) known.ack ??= sighting;
-    else if (message.status >= 200) known.final ??= sighting;
-    else known.provisionals.push(sighting);
+    if (isRequest) return known.ack ? undefined : (known.ack = sighting);
+    if (message.status >= 200) return known.final ? undefined : (known.final = sighting);
+    known.provisionals.push(sighting);
+    return sighting;
   }
 
-  private open(series: string, event: TraceEvent, message: SipMessage): Exchange {
-    const previous = this.latest.get(series);
+  private open({ legs }: Call, { attempts }: Series, event: TraceEvent, message: SipMessage): Exchange {
+    const previous = attempts.at(-1)?.exchange;
     if (previous && RETRY_STATUSES.includes(previous.final?.message.status ?? 0)) {
       previous.request = { event, message, exchange: previous };
       previous.final = previous.ack = undefined;
@@ -107,12 +138,12 @@ export class Conversation {
       return previous;
     }
     const exchange = new Exchange(event, message);
-    const legKey = `${pairKey(event.from, event.to)} ${message.callId}`;
-    if (message.method === 'INVITE' && !exchange.isInDialog)
-      this.legs.set(legKey, { callId: message.callId, setup: exchange });
-    const leg = this.legs.get(legKey);
+    if (message.method === 'INVITE' && !exchange.isInDialog) legs.push({ callId: message.callId, setup: exchange });
+    const { from, to } = event;
+    const leg = legs.findLast(({ setup }) =>
+      setup.from === from ? setup.to === to : setup.from === to && setup.to === from,
+    );
     exchange.leg = leg && (leg.setup === exchange || belongsTo(leg, message)) ? leg : undefined;
-    this.latest.set(series, exchange);
     this.found.push(exchange);
     return exchange;
   }

@@ -1,6 +1,5 @@
 // An information flow of TS 23.379, and where this project finds it on the wire. Its table lives in the features.
 import type { BINDINGS } from '../lab/capabilities.js';
-import type { Cast } from '../lab/cast.js';
 import type { Party } from '../network/trace.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import type { Sighting } from './conversation.js';
@@ -24,6 +23,11 @@ export function roleOf(party: Party): Role {
 
 export type Value = string | number | true | readonly string[];
 export type Values = Readonly<Partial<Record<string, Value>>>;
+
+/** Who has a public identity, such as a cast knows. */
+export interface Users {
+  userWithPublicId(uri: string): { readonly id: string } | undefined;
+}
 
 export type ValueType =
   | 'user'
@@ -52,7 +56,7 @@ export interface Placement {
   readonly type: ValueType;
   /** Not encoded in the standard binding. */
   readonly isExtension?: true;
-  read(sighting: Sighting, cast: Cast): Reading;
+  read(sighting: Sighting, cast: Users): Reading;
 }
 
 /** What an element has to hold when the step names no value. */

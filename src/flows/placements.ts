@@ -1,10 +1,18 @@
 // The places on the wire that flows share.
-import { AREAS, type Cast } from '../lab/cast.js';
+import { AREAS } from '../lab/cast.js';
 import { bodiesOf, type Bodies } from '../protocol/bodies/bodies.js';
 import { EXTENSION_FIELDS, infoPath, type InfoKey } from '../protocol/bodies/info-fields.js';
 import { claimedIdentities } from '../protocol/mcptt.js';
 import type { Exchange } from './conversation.js';
-import { roleOf, type FlowElement, type Placement, type UsualValue, type Value, type ValueType } from './flow.js';
+import {
+  roleOf,
+  type FlowElement,
+  type Placement,
+  type UsualValue,
+  type Value,
+  type ValueType,
+  type Users,
+} from './flow.js';
 
 export function inBodies(
   type: ValueType,
@@ -60,9 +68,13 @@ function openingOf(exchange: Exchange): Exchange | undefined {
   return exchange.isInDialog || exchange.method === 'CANCEL' ? exchange.leg?.setup : exchange;
 }
 
-function clientOf({ from, request }: Exchange, cast: Cast): string | undefined {
+function clientOf({ from, request }: Exchange, cast: Users): string | undefined {
   if (roleOf(from) === 'server') return bodiesOf(request.message).info.requestUri;
-  return claimedIdentities(request.message).flatMap((identity) => cast.userWithPublicId(identity)?.id ?? [])[0];
+  for (const identity of claimedIdentities(request.message)) {
+    const id = cast.userWithPublicId(identity)?.id;
+    if (id !== undefined) return id;
+  }
+  return undefined;
 }
 
 function groupOf({ from, request, final }: Exchange): string | undefined {
@@ -71,7 +83,7 @@ function groupOf({ from, request, final }: Exchange): string | undefined {
   return (final && bodiesOf(final.message).info.callingGroup) ?? info.requestUri;
 }
 
-function implied(type: ValueType, derive: (opening: Exchange, cast: Cast) => string | undefined): Placement {
+function implied(type: ValueType, derive: (opening: Exchange, cast: Users) => string | undefined): Placement {
   return {
     type,
     read: ({ exchange, message }, cast) => {

@@ -21,7 +21,7 @@ export interface Table {
   readonly rows: readonly TableRow[];
 }
 
-export const TABLE_STEP = /^the (.+) from a (client|server) to a (client|server) has these elements$/;
+const TABLE_STEP = /^the (.+) from a (client|server) to a (client|server) has these elements$/;
 
 const COLUMNS = ['information element', 'meaning', 'status', 'condition'];
 
@@ -46,6 +46,7 @@ function readRows(flow: Flow, [heading = [], ...lines]: readonly (readonly strin
 export class Tables {
   readonly profileTables = new Map<string, readonly ProfileTableRow[]>();
   private readonly byFlow = new Map<Flow, Table>();
+  private readonly ofSupportingFlow = new Map<Flow, Table>();
 
   /** Those of the features, without the supporting flows. */
   get all(): Table[] {
@@ -72,7 +73,7 @@ export class Tables {
   }
 
   of(flow: Flow): Table {
-    const table = this.byFlow.get(flow);
+    const table = this.byFlow.get(flow) ?? this.ofSupportingFlow.get(flow);
     if (table) return table;
     if (flow.clause === undefined)
       throw new FeatureError(`no feature has the table of the ${flow.name} from a ${flow.from} to a ${flow.to}`);
@@ -82,6 +83,8 @@ export class Tables {
       status: isMandatory ? 'M' : 'O',
       conditions: [],
     }));
-    return { clause: flow.clause, rows };
+    const derived = { clause: flow.clause, rows };
+    this.ofSupportingFlow.set(flow, derived);
+    return derived;
   }
 }

@@ -52,7 +52,8 @@ export interface Expectation extends StepDetails {
 }
 
 export function groupElementOf({ elements }: Flow): string | undefined {
-  return Object.keys(elements).find((meaning) => elements[meaning]?.usual === 'the group');
+  for (const meaning in elements) if (elements[meaning]?.usual === 'the group') return meaning;
+  return undefined;
 }
 
 export function expectMessage({ story }: Scene, flow: Flow, from: Party, to: Party, details: StepDetails): Expectation {
@@ -74,25 +75,36 @@ export function expectMessage({ story }: Scene, flow: Flow, from: Party, to: Par
 
 const clientIn = ({ from, to }: Expectation): Party => (roleOf(from) === 'client' ? from : to);
 
+function idsOf({ users }: Scene, parties: Iterable<Party>): string[] {
+  const ids: string[] = [];
+  for (const party of parties) {
+    const user = users.get(party);
+    if (user) ids.push(user.id);
+  }
+  return ids;
+}
+
+function aliasesOf({ conversation }: Scene, parties: Iterable<Party>): string[] {
+  const aliases: string[] = [];
+  for (const party of parties) aliases.push(...(reportedPresence(conversation, party, 'alias') ?? []));
+  return aliases;
+}
+
 function usualValue(scene: Scene, expectation: Expectation, meaning: string, { usual }: FlowElement): Expected {
   const { call, request } = expectation;
-  const idsOf = (parties: Iterable<Party>): string[] =>
-    [...parties].flatMap((party) => scene.users.get(party)?.id ?? []);
-  const aliasesOf = (parties: Iterable<Party>): string[] =>
-    [...parties].flatMap((party) => reportedPresence(scene.conversation, party, 'alias') ?? []);
   switch (usual) {
     case 'the client':
-      return { oneOf: idsOf([clientIn(expectation)]) };
+      return { oneOf: idsOf(scene, [clientIn(expectation)]) };
     case 'a requester':
-      return { oneOf: idsOf(call?.requesters ?? []) };
+      return { oneOf: idsOf(scene, call?.requesters ?? []) };
     case 'an alias of the client':
-      return { oneOf: aliasesOf([clientIn(expectation)]) };
+      return { oneOf: aliasesOf(scene, [clientIn(expectation)]) };
     case 'an alias of a requester':
-      return { oneOf: aliasesOf(call?.requesters ?? []) };
+      return { oneOf: aliasesOf(scene, call?.requesters ?? []) };
     case 'the group': {
       const group = call?.group ?? request?.values[meaning];
-      const others = scene.story.calls.flatMap((other) => (other.isLive && other.group) || []);
-      return group === undefined ? { noneOf: others } : { oneOf: [group] };
+      if (group !== undefined) return { oneOf: [group] };
+      return { noneOf: scene.story.calls.flatMap((other) => (other.isLive && other.group) || []) };
     }
     case 'as requested': {
       const fact = call?.facts.get(meaning);
@@ -110,7 +122,7 @@ function usualValue(scene: Scene, expectation: Expectation, meaning: string, { u
     }
     case 'an invitee': {
       const invitees = [...scene.users.keys()].filter((party) => call?.legOf(party)?.setup.to === party);
-      return invitees.length > 0 ? { oneOf: idsOf(invitees) } : {};
+      return invitees.length > 0 ? { oneOf: idsOf(scene, invitees) } : {};
     }
     case 'anything':
       return {};
@@ -127,19 +139,22 @@ export function expectedElements(scene: Scene, expectation: Expectation): Map<st
     const value = meaning === 'result' ? expectedResult(expectation) : values[meaning];
     if (absent.includes(meaning)) return { oneOf: [] };
     if (value !== undefined) return { oneOf: [value], isRequired: true };
-    return { ...usualValue(scene, expectation, meaning, element), isRequired: present.includes(meaning) };
+    const usual = usualValue(scene, expectation, meaning, element);
+    return present.includes(meaning) ? { ...usual, isRequired: true } : usual;
   };
-  return new Map(Object.entries(flow.elements).map(([meaning, element]) => [meaning, expectedOf(meaning, element)]));
+  const expected = new Map<string, Expected>();
+  for (const meaning in flow.elements)
+    expected.set(meaning, expectedOf(meaning, flow.elements[meaning] as FlowElement));
+  return expected;
 }
 
-export function circumstancesOf({ users }: Scene, { call, to }: Expectation): Set<Circumstance> {
-  const truths: Record<Circumstance, boolean | undefined> = {
-    'the call was merged': call?.facts.has('merged into'),
-    'the call has criteria': call?.facts.has('criteria'),
-    'the recipient may modify the call': users.get(to)?.rights.has('modify'),
-    'the caller asked for the floor': call?.facts.has('floor request'),
-  };
-  return new Set((Object.keys(truths) as Circumstance[]).filter((circumstance) => truths[circumstance]));
+export function circumstancesOf(call: StoryCall | undefined, recipient: UserProfile | undefined): Set<Circumstance> {
+  const circumstances = new Set<Circumstance>();
+  if (call?.facts.has('merged into')) circumstances.add('the call was merged');
+  if (call?.facts.has('criteria')) circumstances.add('the call has criteria');
+  if (recipient?.rights.has('modify')) circumstances.add('the recipient may modify the call');
+  if (call?.facts.has('floor request')) circumstances.add('the caller asked for the floor');
+  return circumstances;
 }
 
 /** Notes what a user asks for, since the messages that it causes have to repeat it. */

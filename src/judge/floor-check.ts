@@ -18,8 +18,10 @@ const ALWAYS: Readonly<Partial<Record<FloorType, Partial<Record<keyof FloorField
   'Floor Ack': { source: 'Source', acknowledgedType: 'Message Type' },
 };
 
+const REQUIRED = new Map(Object.entries(ALWAYS).map(([type, titles]) => [type, Object.entries(titles)]));
+
 export function missingFields({ type, fields }: FloorMessage): (Defect & { readonly basis: string })[] {
-  return Object.entries(ALWAYS[type] ?? {})
+  return (REQUIRED.get(type) ?? [])
     .filter(([name]) => fields[name as keyof FloorFields] === undefined)
     .map(([, title]) => ({
       severity: 'failure',

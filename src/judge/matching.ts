@@ -17,17 +17,15 @@ export function isRequestOf(flow: Flow, exchange: Exchange): boolean {
 
 /** Unclaimed messages of the right kind between the right parties, whatever they hold. */
 function candidates({ conversation, story }: Scene, { flow, from, to, request, sinceFrame }: Expectation): Sighting[] {
-  const exchanges = conversation.between(from, to);
-  const final = request?.exchange.final ? [request.exchange.final] : [];
-  const found =
-    flow.form === 'final response'
-      ? final
-      : flow.form === 'progress'
-        ? (request?.exchange.provisionals.filter(({ message }) => flow.marks?.(message)) ?? [])
-        : [
-            ...final.filter(({ message }) => !message.isSuccess),
-            ...exchanges.flatMap((each) => (hasForm(flow, each) && each.firstFrame > sinceFrame ? each.request : [])),
-          ];
+  const { exchanges } = conversation;
+  const { final, provisionals = [] } = request?.exchange ?? {};
+  const found: Sighting[] = [];
+  if (flow.form === 'progress') found.push(...provisionals.filter(({ message }) => flow.marks?.(message)));
+  else if (final && (flow.form === 'final response' || !final.message.isSuccess)) found.push(final);
+  if (flow.form.startsWith('request'))
+    for (const each of exchanges)
+      if (each.firstFrame > sinceFrame && each.from === from && each.to === to && hasForm(flow, each))
+        found.push(each.request);
   return found.filter((sighting) => !story.isClaimed(sighting));
 }
 

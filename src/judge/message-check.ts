@@ -28,22 +28,16 @@ export interface MessageOutcome {
 
 export function ruleFindings({ flow }: Pick<Expectation, 'flow'>, { message }: Sighting): Finding[] {
   if (message.status >= 300) return [];
-  return (flow.rules ?? []).flatMap((rule): Finding[] => {
+  const findings: Finding[] = [];
+  for (const rule of flow.rules ?? []) {
+    const actual = rule.breach(message);
+    if (actual === undefined) continue;
     const { clause, element, expected } = rule;
     const { description, isWeak } = BASES[rule.basis];
-    const actual = rule.breach(message);
-    if (actual === undefined) return [];
-    return [
-      {
-        severity: isWeak ? 'warning' : 'failure',
-        clause,
-        element,
-        expected,
-        actual: excerpt(actual),
-        basis: description,
-      },
-    ];
-  });
+    const severity = isWeak ? 'warning' : 'failure';
+    findings.push({ severity, clause, element, expected, actual: excerpt(actual), basis: description });
+  }
+  return findings;
 }
 
 /** For a request that was taken for the step's only because nothing closer came, and that breaks no table. */
@@ -116,11 +110,12 @@ export function checkMessage(
     flow.elements[meaning]?.read(sighting, scene.cast).carriage === 'implied';
   const table = { ...whole, rows: whole.rows.filter(({ meaning }) => !isUnknowable(meaning)) };
   const { elements, findings, readings } = checkTable(sighting, {
-    ...scene,
+    binding: scene.binding,
+    cast: scene.cast,
     flow,
     table,
     expected: expectedElements(scene, expectation),
-    circumstances: circumstancesOf(scene, expectation),
+    circumstances: circumstancesOf(expectation.call, scene.users.get(to)),
   });
 
   const result = readings.get('result')?.value;
@@ -164,7 +159,7 @@ export function noteMessage(
   { story }: Scene,
   expectation: Expectation,
   sighting: Sighting,
-  { readings }: MessageOutcome,
+  { readings }: Pick<MessageOutcome, 'readings'>,
 ): void {
   const { flow, from, to, call, request, values, omitted } = expectation;
   const { exchange, message } = sighting;

@@ -64,6 +64,7 @@ export function reportedPresence(
   client: Party,
   topic: PresenceTopic,
 ): string[] | undefined {
+  if (!conversation.exchanges.some(({ method }) => method === 'NOTIFY')) return undefined;
   const latest = presenceNotifications(conversation, client, topic).at(-1);
   const presence = latest && bodiesOf(latest.message).presence;
   return presence && activeIds(presence, topic);

@@ -3,7 +3,7 @@ import { FLOWS } from '../flows/catalogue/catalogue.js';
 import { Exchange } from '../flows/conversation.js';
 import { roleOf } from '../flows/flow.js';
 import type { Party } from '../network/trace.js';
-import { readRtp } from '../protocol/media/rtp.js';
+import { readRtp, SHORTEST_SPEECH_BYTES } from '../protocol/media/rtp.js';
 import type { Scene } from './expectation.js';
 import { FLOOR_BASIS } from './floor-check.js';
 import { MediaView } from './media-view.js';
@@ -11,9 +11,6 @@ import { checkMessage } from './message-check.js';
 import type { Finding } from './results.js';
 
 const NO_DETAILS = { values: {}, present: [], absent: [], omitted: [] } as const;
-
-/** A packet that keeps a NAT open is shorter than any speech frame. */
-const SHORTEST_SPEECH_BYTES = 18;
 
 /** An INVITE may ring for as long as nobody answers or cancels it. */
 export function unanswered(

@@ -1,9 +1,8 @@
 // One message against its table, by presence and by value.
 import type { Circumstance, Condition } from '../flows/conditions.js';
 import type { Sighting } from '../flows/conversation.js';
-import type { Binding, Flow, FlowElement, Reading } from '../flows/flow.js';
+import type { Binding, Flow, FlowElement, Reading, Users } from '../flows/flow.js';
 import type { Table, TableRow } from '../flows/tables.js';
-import type { Cast } from '../lab/cast.js';
 import type { ElementResult, Finding } from './results.js';
 import { meets, showExpected, showValue, type Expected } from './values.js';
 
@@ -11,7 +10,7 @@ export interface TableCheck {
   readonly flow: Flow;
   readonly table: Table;
   readonly binding: Binding;
-  readonly cast: Cast;
+  readonly cast: Users;
   readonly expected: ReadonlyMap<string, Expected>;
   readonly circumstances: ReadonlySet<Circumstance>;
 }
@@ -40,6 +39,28 @@ function isBroken(
   return condition.kind === 'required if' ? applies && !isPresent : isPresent && !applies;
 }
 
+const NONE: readonly never[] = [];
+const ANY: Expected = {};
+const isFirm = ({ kind }: Condition): boolean => kind !== 'usually only if';
+const textOf = ({ text }: Condition): string => text;
+
+function brokenOf(
+  { conditions }: TableRow,
+  isPresent: boolean,
+  check: TableCheck,
+  readings: TableOutcome['readings'],
+): readonly Condition[] {
+  return conditions.length === 0 ? NONE : conditions.filter((each) => isBroken(each, isPresent, check, readings));
+}
+
+function unchecked(
+  { title, meaning, status }: TableRow,
+  carriage: ElementResult['carriage'],
+  where: string,
+): ElementResult {
+  return { title, meaning, status, expected: '', result: 'not-checked', brokenConditions: NONE, carriage, where };
+}
+
 function checkRow(
   row: TableRow,
   element: FlowElement,
@@ -48,20 +69,19 @@ function checkRow(
 ): ElementResult {
   const { title, meaning, status } = row;
   const reading = readings.get(meaning);
-  const unchecked = { title, meaning, status, expected: '', result: 'not-checked', brokenConditions: [] } as const;
-  if (!reading) return { ...unchecked, carriage: 'not-encoded', where: 'not encoded in the standard binding' };
+  if (!reading) return unchecked(row, 'not-encoded', 'not encoded in the standard binding');
   const { value, where, carriage } = reading;
-  if (element.needsSuccess && readings.get('result')?.value === 'failure') return { ...unchecked, carriage, where };
+  if (element.needsSuccess && readings.get('result')?.value === 'failure') return unchecked(row, carriage, where);
 
-  const wanted = check.expected.get(meaning) ?? {};
+  const wanted = check.expected.get(meaning) ?? ANY;
   const isNeeded = status === 'M' || wanted.isRequired === true;
   const isRight = value === undefined ? !isNeeded : meets(element.type, value, wanted);
-  const broken = row.conditions.filter((condition) => isBroken(condition, value !== undefined, check, readings));
-  const isMismatch = !isRight || broken.some(({ kind }) => kind !== 'usually only if');
+  const broken = brokenOf(row, value !== undefined, check, readings);
+  const isMismatch = !isRight || broken.some(isFirm);
   const isAbsenceWrong = value === undefined && (isNeeded || broken.length > 0);
   const shown = showExpected(element.type, isAbsenceWrong && wanted.oneOf?.length === 0 ? {} : wanted);
   const usual = isNeeded || isAbsenceWrong || shown === 'absent' ? shown : `${shown}, or absent`;
-  const conditions = broken.map(({ text }) => text);
+  const conditions = broken.length === 0 ? NONE : broken.map(textOf);
   return {
     title,
     meaning,
@@ -77,10 +97,11 @@ function checkRow(
 
 export function checkTable(sighting: Sighting, check: TableCheck): TableOutcome {
   const { flow, table, binding, cast } = check;
-  const encoded = Object.entries(flow.elements).filter(
-    ([, { isExtension }]) => !isExtension || binding === 'extension',
-  );
-  const readings = new Map(encoded.map(([meaning, element]) => [meaning, element.read(sighting, cast)]));
+  const readings = new Map<string, Reading>();
+  for (const meaning in flow.elements) {
+    const element = flow.elements[meaning] as FlowElement;
+    if (!element.isExtension || binding === 'extension') readings.set(meaning, element.read(sighting, cast));
+  }
   const elements = table.rows.map((row) => checkRow(row, flow.elements[row.meaning] as FlowElement, check, readings));
   const findings = elements
     .filter(({ result }) => result === 'mismatch' || result === 'warning')

@@ -2,7 +2,7 @@
 import type { Value, ValueType } from '../flows/flow.js';
 import { criteriaKey } from '../lab/criteria.js';
 import { excerpt } from '../protocol/defect.js';
-import { includesIdentity, sameIdentities } from '../protocol/identity-set.js';
+import { includesIdentities, sameIdentities } from '../protocol/identity-set.js';
 import { isUri } from '../protocol/sip/uri.js';
 
 /** What a step expects of one element. */
@@ -21,25 +21,35 @@ const IDENTITY_TYPES: readonly ValueType[] = ['user', 'users', 'group', 'groups'
 const asList = (value: Value): readonly string[] => (typeof value === 'object' ? value : [String(value)]);
 
 export function sameValue(type: ValueType, a: Value, b: Value): boolean {
+  if (a === b) return true;
   if (IDENTITY_TYPES.includes(type)) return sameIdentities(asList(a), asList(b));
-  return type === 'criteria' ? criteriaKey(String(a)) === criteriaKey(String(b)) : a === b;
+  return type === 'criteria' && criteriaKey(String(a)) === criteriaKey(String(b));
 }
 
-export function meets(type: ValueType, value: Value, { oneOf, noneOf = [], someOf }: Expected): boolean {
-  const isWellFormed = asList(value).every((item) => (IDENTITY_TYPES.includes(type) ? isUri(item) : item !== ''));
-  const isSame = (other: Value): boolean => sameValue(type, value, other);
-  const isAmong = !someOf || asList(value).every((item) => includesIdentity(someOf, item));
-  return isWellFormed && isAmong && (oneOf?.some(isSame) ?? true) && !noneOf.some(isSame);
+function isWellFormed(type: ValueType, value: Value): boolean {
+  if (typeof value === 'object') return value.every((item) => isWellFormed(type, item));
+  return IDENTITY_TYPES.includes(type) ? isUri(String(value)) : value !== '';
+}
+
+function isAmong(type: ValueType, value: Value, others: readonly Value[]): boolean {
+  for (const other of others) if (sameValue(type, value, other)) return true;
+  return false;
+}
+
+export function meets(type: ValueType, value: Value, { oneOf, noneOf, someOf }: Expected): boolean {
+  if (!isWellFormed(type, value) || (someOf && !includesIdentities(someOf, asList(value)))) return false;
+  return (!oneOf || isAmong(type, value, oneOf)) && !(noneOf && isAmong(type, value, noneOf));
 }
 
 export function showValue(type: ValueType, value: Value): string {
   if (value === true || (type === 'secret' && value !== '')) return 'present';
-  return excerpt(asList(value).join(', ')) || 'empty';
+  return excerpt(typeof value === 'object' ? value.join(', ') : String(value)) || 'empty';
 }
 
 export function showExpected(type: ValueType, { oneOf, noneOf = [], someOf }: Expected): string {
   if (someOf) return `some of ${showValue(type, someOf)}`;
+  if (oneOf?.length === 1) return showValue(type, oneOf[0] as Value);
   if (oneOf) return [...new Set(oneOf.map((value) => showValue(type, value)))].join(' or ') || 'absent';
-  const others = noneOf.map((value) => showValue(type, value)).join(', ');
+  const others = noneOf.length === 0 ? '' : noneOf.map((value) => showValue(type, value)).join(', ');
   return (IDENTITY_TYPES.includes(type) ? 'a URI' : 'present') + (others && ` other than ${others}`);
 }

@@ -22,7 +22,10 @@ export function verdictOf(findings: readonly Finding[]): Exclude<Verdict, 'not-a
 }
 
 export function tally(cases: readonly { readonly verdict: Verdict }[]): Tally {
-  const count = (wanted: Verdict): number => cases.filter(({ verdict }) => verdict === wanted).length;
+  return tallyBy((wanted) => cases.filter(({ verdict }) => verdict === wanted).length);
+}
+
+export function tallyBy(count: (verdict: Verdict) => number): Tally {
   return {
     pass: count('pass'),
     fail: count('fail'),

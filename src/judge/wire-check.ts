@@ -3,17 +3,22 @@ import type { Conversation, Exchange, Sighting } from '../flows/conversation.js'
 import type { TraceEvent } from '../network/trace.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import type { Defect } from '../protocol/defect.js';
-import { readFloor } from '../protocol/media/floor.js';
+import { readFloor, type FloorDatagram } from '../protocol/media/floor.js';
 import { findDefects } from '../protocol/sip/defects.js';
 import { sameIdentity } from '../protocol/sip/uri.js';
 import { missingFields } from './floor-check.js';
 import type { Finding } from './results.js';
 
-function defectsOf({ message, protocol, transport, bytes }: TraceEvent): readonly Defect[] {
-  if (message) return [...findDefects(message, transport), ...bodiesOf(message).defects];
+/** Of one message or datagram, by itself. */
+export function defectsOf(event: TraceEvent & { readonly floor?: FloorDatagram }): readonly Defect[] {
+  const { message, protocol, transport, bytes } = event;
+  if (message) {
+    const [own, inBodies] = [findDefects(message, transport), bodiesOf(message).defects];
+    return inBodies.length === 0 ? own : [...own, ...inBodies];
+  }
   if (protocol !== 'floor') return [];
-  const { messages, defects } = readFloor(bytes);
-  return [...defects, ...messages.flatMap(missingFields)];
+  const { messages, defects } = event.floor ?? readFloor(bytes);
+  return defects.concat(...messages.map(missingFields));
 }
 
 /** A defect that a sender repeats is reported once. */
@@ -41,7 +46,7 @@ function breach({ event }: Sighting, clause: string, element: string, expected: 
   };
 }
 
-function responseFindings({ request, final, method }: Exchange): Finding[] {
+export function responseFindings({ request, final, method }: Exchange): Finding[] {
   if (!final) return [];
   const [asked, answered] = [request.message, final.message];
   const findings: Finding[] = [];

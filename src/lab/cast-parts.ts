@@ -82,5 +82,15 @@ export const GROUP_PARTS: Readonly<Record<string, GroupPart>> = {
 
 export const USER_NAMES = Object.keys(USER_PARTS);
 export const GROUP_NAMES = Object.keys(GROUP_PARTS);
+/** The users and groups of the partner system, and the groups that regroup one of those. */
+export const PARTNER_NAMES: readonly string[] = [
+  ...USER_NAMES.filter((name) => USER_PARTS[name]?.system === 'partner'),
+  ...GROUP_NAMES.filter((name) =>
+    [name, ...(GROUP_PARTS[name]?.preconfigured?.regroups ?? [])].some(
+      (each) => GROUP_PARTS[each]?.system === 'partner',
+    ),
+  ),
+];
+export const MOST_CASTS = 256;
 /** Anyone may activate the first two, also at the same time; nobody may activate `commander`. */
 export const ALIAS_NAMES = ['medic', 'driver', 'commander'];

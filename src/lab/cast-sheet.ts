@@ -1,5 +1,6 @@
 // The cast as one CSV sheet, for whoever provisions a server by hand.
 import { stringify } from 'csv-stringify/sync';
+import { prefixOf } from './cast-members.js';
 import type { Lab } from './lab.js';
 import { ALL_RIGHTS, RIGHTS } from './rights.js';
 
@@ -10,8 +11,8 @@ export function castSheet({ cast }: Lab, secrets: 'masked' | 'kept'): string {
   const idsOf = (names: readonly string[]): string =>
     names.map((name) => (cast.user(name) ?? cast.group(name))?.id).join(' ');
   const users = cast.users.map((user) => {
-    const shown = (secret: string, usual: string): string =>
-      secrets === 'kept' || secret === `${user.name}-${usual}` ? secret : MASK;
+    const defaults = [`${user.part}-password`, `${prefixOf(user.castNumber)}${user.part}-token`];
+    const shown = (secret: string): string => (secrets === 'kept' || defaults.includes(secret) ? secret : MASK);
     return {
       kind: 'user',
       name: user.name,
@@ -19,10 +20,10 @@ export function castSheet({ cast }: Lab, secrets: 'masked' | 'kept'): string {
       id: user.id,
       'public id': user.publicId,
       username: user.username,
-      password: shown(user.password, 'password'),
+      password: shown(user.password),
       'login name': user.loginName,
-      'login password': shown(user.loginPassword, 'password'),
-      token: shown(user.token, 'token'),
+      'login password': shown(user.loginPassword),
+      token: shown(user.token),
       'floor priority': user.floorPriority,
       labels: user.labels.join(' '),
       aliases: user.aliases.join(' '),

@@ -1,8 +1,10 @@
 // The cast, with the identities that it has in one lab.
 import type { Coordinates } from '../protocol/bodies/location.js';
 import { identityKey } from '../protocol/sip/uri.js';
-import { ALIAS_NAMES, GROUP_PARTS, USER_PARTS, type GroupPart, type System, type UserPart } from './cast-parts.js';
-import { ALL_RIGHTS, type Right } from './rights.js';
+import { membersOf, prefixOf } from './cast-members.js';
+import type { GroupPart, System, UserPart } from './cast-parts.js';
+import type { LoadSettings } from './load-cast.js';
+import type { Right } from './rights.js';
 
 export interface UserIdentity {
   /** The MCPTT ID, which goes in bodies. */
@@ -31,6 +33,9 @@ export interface UserTraits {
 
 export interface UserProfile extends UserIdentity, UserTraits {
   readonly name: string;
+  /** Its name within its own cast. */
+  readonly part: string;
+  readonly castNumber: number;
   /** The lab file gives the token, so the user need not log in for one. */
   readonly hasGivenToken: boolean;
   readonly system: System;
@@ -40,6 +45,7 @@ export interface UserProfile extends UserIdentity, UserTraits {
 
 export interface GroupProfile extends Omit<GroupPart, 'members'> {
   readonly name: string;
+  readonly castNumber: number;
   readonly system: System;
   readonly id: string;
   readonly members: readonly UserProfile[];
@@ -53,6 +59,9 @@ export interface CastOverrides {
   readonly users?: Readonly<Partial<Record<string, Partial<UserIdentity>>>>;
   readonly groups?: Readonly<Partial<Record<string, string>>>;
   readonly aliases?: Readonly<Partial<Record<string, string>>>;
+  readonly load?: LoadSettings;
+  /** Of the further casts, by number. */
+  readonly casts?: Readonly<Partial<Record<string, CastOverrides>>>;
 }
 
 export const AREAS: ReadonlyMap<string, Area> = new Map([
@@ -67,29 +76,47 @@ export class Cast {
   readonly aliases: ReadonlyMap<string, string>;
   readonly #overrides: CastOverrides;
   private readonly byPublicId: ReadonlyMap<string, UserProfile>;
+  private readonly byId: ReadonlyMap<string, UserProfile>;
+  private readonly groupsById: ReadonlyMap<string, GroupProfile>;
 
+  /** The members of the first of `numbers` go by their plain names, and the others by names such as `cast2-user1`. */
   constructor(
     private readonly domains: Readonly<Record<System, string>>,
     overrides: CastOverrides = {},
+    readonly numbers: readonly number[] = [1],
   ) {
     this.#overrides = overrides;
-    this.aliases = new Map(ALIAS_NAMES.map((name) => [name, overrides.aliases?.[name] ?? this.uri(name)]));
-    this.users = Object.entries(USER_PARTS).map(([name, part]) => this.profile(name, part, overrides.users?.[name]));
-    this.groups = Object.entries(GROUP_PARTS).map(([name, { members, system = 'primary', ...part }]) => ({
-      ...part,
-      name,
-      system,
-      id: overrides.groups?.[name] ?? this.uri(name, system),
-      members: this.users.filter(
-        (user) => members?.includes(user.name) ?? (user.system === system && !USER_PARTS[user.name]?.isInNoGroup),
-      ),
-    }));
+    const uri = this.uri.bind(this);
+    const casts = numbers.map((number, index) =>
+      membersOf({ number, namePrefix: index === 0 ? '' : prefixOf(number), overrides, uri }),
+    );
+    this.aliases = new Map(casts.flatMap(({ aliases }) => aliases));
+    this.users = casts.flatMap(({ users }) => users);
+    this.groups = casts.flatMap(({ groups }) => groups);
     this.byPublicId = new Map(this.users.map((user) => [identityKey(user.publicId), user]));
+    this.byId = new Map(this.users.map((user) => [identityKey(user.id), user]));
+    // Of two groups that a lab file gives one ID, the first counts.
+    this.groupsById = new Map(this.groups.toReversed().map((group) => [identityKey(group.id), group]));
+  }
+
+  /** The further casts of which the lab file says something. */
+  get namedCasts(): Cast[] {
+    return Object.keys(this.#overrides.casts ?? {}).map((number) => this.numbered(Number(number)));
   }
 
   /** As the lab file has it, for a server that will change its own. */
   copy(): Cast {
-    return new Cast(this.domains, this.#overrides);
+    return this.holding(this.numbers);
+  }
+
+  /** One of the lab's casts, under the plain names. */
+  numbered(number: number): Cast {
+    return this.holding([number]);
+  }
+
+  /** Several of them as one, for a server. */
+  holding(numbers: readonly number[]): Cast {
+    return new Cast(this.domains, this.#overrides, numbers);
   }
 
   /** Two users trade identities and credentials, so that one device can play either. */
@@ -121,39 +148,10 @@ export class Cast {
   }
 
   userWithId(uri: string): UserProfile | undefined {
-    const key = identityKey(uri);
-    return this.users.find(({ id }) => identityKey(id) === key);
+    return this.byId.get(identityKey(uri));
   }
 
   groupWithId(uri: string): GroupProfile | undefined {
-    const key = identityKey(uri);
-    return this.groups.find(({ id }) => identityKey(id) === key);
-  }
-
-  private profile(name: string, part: UserPart, given: Partial<UserIdentity> = {}): UserProfile {
-    const { system = 'primary', floorPriority = 5, callees, forwarding } = part;
-    const { username = name, password = `${name}-password` } = given;
-    return {
-      name,
-      system,
-      id: given.id ?? this.uri(name, system),
-      // Not the MCPTT ID, so that a device that mixes up the two is found out.
-      publicId: given.publicId ?? this.uri(`${name}-ue`, system),
-      username,
-      password,
-      loginName: given.loginName ?? username,
-      loginPassword: given.loginPassword ?? password,
-      token: given.token ?? `${name}-token`,
-      hasGivenToken: given.token !== undefined,
-      rights: new Set(ALL_RIGHTS.filter((right) => right !== part.lacks)),
-      aliases: [...this.aliases].filter(([alias]) => alias !== 'commander').map(([, uri]) => uri),
-      templates: Object.entries(GROUP_PARTS).flatMap(([group, { preconfigured }]) =>
-        preconfigured && !preconfigured.isReserved ? group : [],
-      ),
-      labels: part.labels ?? [],
-      floorPriority,
-      callees,
-      forwarding,
-    };
+    return this.groupsById.get(identityKey(uri));
   }
 }

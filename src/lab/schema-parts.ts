@@ -5,9 +5,9 @@ import { z } from 'zod';
 import { parseHop, type PortRange } from '../network/address.js';
 import { parseHostPort, parseUri } from '../protocol/sip/uri.js';
 import { nearest } from '../protocol/text.js';
+import { readDuration } from './duration.js';
 
 const LONGEST_DURATION_MS = 3_600_000;
-const UNITS_MS: Readonly<Record<string, number>> = { ms: 1, s: 1000, min: 60_000 };
 
 export function scalar<Value>(
   form: string,
@@ -42,12 +42,6 @@ export function named<Item extends z.ZodType>(
   item: Item,
 ): z.ZodObject<Record<string, z.ZodOptional<Item>>, z.core.$strict> {
   return section(Object.fromEntries(names.map((name) => [name, item.optional()])));
-}
-
-function readDuration(text: string): number | undefined {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(ms|s|min)$/i.exec(text) ?? [];
-  const milliseconds = Number(amount) * (UNITS_MS[unit.toLowerCase()] ?? NaN);
-  return milliseconds >= 1 && milliseconds <= LONGEST_DURATION_MS ? milliseconds : undefined;
 }
 
 function readPorts(text: string): PortRange | undefined {
@@ -88,9 +82,13 @@ export const yesOrNo = scalar(
   (word) => (/^(true|yes)$/i.test(word) ? true : /^(false|no)$/i.test(word) ? false : undefined),
   { type: 'boolean' },
 );
-export const duration = scalar('a duration from 1ms to 60min, such as 500ms or 5s', readDuration, {
-  pattern: '^\\d+(\\.\\d+)? ?(ms|s|min)$',
-});
+export const duration = scalar(
+  'a duration from 1ms to 60min, such as 500ms or 5s',
+  (value) => readDuration(value, LONGEST_DURATION_MS),
+  {
+    pattern: '^\\d+(\\.\\d+)? ?(ms|s|min)$',
+  },
+);
 export const ports = scalar('a range of ports, such as 30300-31999', readPorts, { type: ['string', 'integer'] });
 export const count = scalar(
   'a whole number above 0',

@@ -2,9 +2,10 @@
 import { z } from 'zod';
 import { PREFIX_STYLES } from '../protocol/xml/dialect.js';
 import { BINDINGS, OPTIONS, SERVICES } from './capabilities.js';
-import { ALIAS_NAMES, GROUP_NAMES, USER_NAMES } from './cast-parts.js';
+import { ALIAS_NAMES, GROUP_NAMES, MOST_CASTS, PARTNER_NAMES, USER_NAMES } from './cast-parts.js';
 import { DEFAULT_CRITERIA_SYNTAX } from './criteria.js';
 import { EXTENSION_ELEMENTS } from './extension-elements.js';
+import { LOAD_SECTION } from './load-cast.js';
 import {
   count,
   duration,
@@ -57,6 +58,20 @@ const peers = listOf(peerAddress, '127.0.0.1:5070').default([]);
 
 const byKey = <Item extends z.ZodType>(item: Item, example: string): z.ZodRecord<z.ZodString, Item> =>
   z.record(z.string(), item, { error: `must hold lines such as ${example}` });
+
+const ofPrimary = (names: readonly string[]): string[] => names.filter((name) => !PARTNER_NAMES.includes(name));
+const furtherCasts = z.record(
+  z.string().refine((key) => /^[1-9]\d*$/.test(key) && Number(key) > 1 && Number(key) <= MOST_CASTS),
+  section({
+    users: named(ofPrimary(USER_NAMES), user).optional(),
+    groups: named(ofPrimary(GROUP_NAMES), identity).optional(),
+    aliases: named(ALIAS_NAMES, identity).optional(),
+  }),
+  {
+    error: ({ code }) =>
+      `${code === 'invalid_key' ? 'is not' : 'must hold, as a key,'} the number of a further cast, from 2 to ${MOST_CASTS}`,
+  },
+);
 
 export const LAB_SCHEMA = section({
   format: scalar('1, the only format that this release reads', (value) => (value === '1' ? 1 : undefined), {
@@ -154,6 +169,8 @@ export const LAB_SCHEMA = section({
   users: named(USER_NAMES, user).optional(),
   groups: named(GROUP_NAMES, identity).optional(),
   aliases: named(ALIAS_NAMES, identity).optional(),
+  casts: furtherCasts.optional(),
+  load: LOAD_SECTION.optional(),
 });
 
 export type LabSettings = z.output<typeof LAB_SCHEMA>;

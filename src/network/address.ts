@@ -20,6 +20,8 @@ export interface Hop extends Address {
 export interface PortRange {
   readonly first: number;
   readonly last: number;
+  /** Drawn on only while all of these are in use. */
+  readonly reserve?: PortRange;
 }
 
 export const SIP_PORT = 5060;

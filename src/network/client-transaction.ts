@@ -1,6 +1,7 @@
-import { buildRequest, repeatHeader } from '../protocol/sip/build.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import type { Hop } from './address.js';
+import { writeCompanion, type OwnRequest } from './own-request.js';
+import type { Remnant } from './remnants.js';
 import type { Timer } from './timers.js';
 import { lifetimeMs, type TransactionContext } from './transaction-context.js';
 
@@ -12,21 +13,6 @@ export interface ClientTransactionUser {
 
 type State = 'Calling' | 'Proceeding' | 'Accepted' | 'Completed' | 'Terminated';
 
-/** A CANCEL, and the ACK to a failure, repeat their INVITE's identity (RFC 3261 9.1, 17.1.1.3). */
-export function buildCompanion(method: 'ACK' | 'CANCEL', invite: SipMessage, to: string | undefined): SipMessage {
-  return buildRequest(method, invite.requestUri, {
-    headers: [
-      ['Via', invite.header('via')],
-      ['Max-Forwards', 70],
-      ...repeatHeader('Route', invite.headers('route')),
-      ['From', invite.header('from')],
-      ['To', to],
-      ['Call-ID', invite.callId],
-      ['CSeq', `${invite.cseq?.number} ${method}`],
-    ],
-  });
-}
-
 /** RFC 3261 17.1, with the Accepted state of RFC 6026. */
 export class ClientTransaction {
   private state: State = 'Calling';
@@ -36,16 +22,20 @@ export class ClientTransaction {
 
   constructor(
     private readonly context: TransactionContext,
-    readonly request: SipMessage,
+    readonly request: OwnRequest,
     private readonly hop: Hop,
     private readonly user: ClientTransactionUser,
-    private readonly onTerminated: () => void,
+    private readonly onTerminated: (remnant?: Remnant) => void,
   ) {
     this.isInvite = request.method === 'INVITE';
   }
 
   get isProceeding(): boolean {
     return this.state === 'Proceeding';
+  }
+
+  get isOpen(): boolean {
+    return this.state === 'Calling' || this.state === 'Proceeding';
   }
 
   start(): void {
@@ -63,7 +53,7 @@ export class ClientTransaction {
   }
 
   receive(response: SipMessage, source: Hop): void {
-    const isOpen = this.state === 'Calling' || this.state === 'Proceeding';
+    const { isOpen } = this;
     if (response.status < 200) {
       if (!isOpen) return;
       if (this.state === 'Calling') this.proceed();
@@ -72,7 +62,7 @@ export class ClientTransaction {
     } else if (response.isSuccess) {
       if (isOpen) this.linger('Accepted');
     } else {
-      this.context.transport.send(this.hop, buildCompanion('ACK', this.request, response.header('to')).bytes);
+      this.context.transport.send(this.hop, writeCompanion('ACK', this.request, response.header('to')).bytes);
       if (!isOpen) return;
       this.linger('Completed');
     }
@@ -80,9 +70,14 @@ export class ClientTransaction {
   }
 
   fail(cause: string): void {
-    const isOpen = this.state === 'Calling' || this.state === 'Proceeding';
+    const { isOpen } = this;
     this.terminate();
     if (isOpen) this.user.onFailure(cause);
+  }
+
+  /** Once the session that its 2xx made is over, `remnant` acknowledges a repeat in its place. */
+  retire(remnant: Remnant): void {
+    if (this.state === 'Accepted') this.terminate(remnant);
   }
 
   private transmit(): void {
@@ -104,10 +99,10 @@ export class ClientTransaction {
     this.deadline = this.context.timers.after(lifetimeMs(this.context), () => this.terminate());
   }
 
-  private terminate(): void {
+  private terminate(remnant?: Remnant): void {
     this.state = 'Terminated';
     this.retransmission?.cancel();
     this.deadline?.cancel();
-    this.onTerminated();
+    this.onTerminated(remnant);
   }
 }

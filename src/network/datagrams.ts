@@ -19,13 +19,16 @@ export function interceptDatagrams(replacement: Interceptor | undefined): void {
   interceptor = replacement;
 }
 
+function send(socket: Socket, bytes: Buffer, { host, port }: Address, onError?: (error: Error) => void): void {
+  // A callback costs a turn of the tick queue. Without one, a datagram that cannot leave is simply lost.
+  socket.send(bytes, port, host, onError && ((error): void => void (error && onError(error))));
+}
+
 export function sendDatagram(socket: Socket, datagram: Datagram, onError?: (error: Error) => void): void {
-  const send = (bytes: Buffer, { host, port }: Address): void =>
-    socket.send(bytes, port, host, (error) => error && onError?.(error));
-  if (!interceptor) return send(datagram.bytes, datagram.destination);
+  if (!interceptor) return send(socket, datagram.bytes, datagram.destination, onError);
   interceptor(datagram, (bytes, destination) => {
     try {
-      send(bytes, destination);
+      send(socket, bytes, destination, onError);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ERR_SOCKET_DGRAM_NOT_RUNNING') throw error;
     }

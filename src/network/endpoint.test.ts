@@ -36,8 +36,9 @@ const addressing = (hop = PEER) => newAddressing({ from: 'sip:a@x', to: 'sip:b@x
 const timesOf = (summary) => sent.filter((message) => message.summary === summary).map(({ atMs }) => atMs);
 
 function answer(request, status, ...more) {
+  const to = more.some((line) => line.startsWith('To:')) ? [] : ['To: <sip:b@x>;tag=b'];
   const copied = ['via', 'from', 'call-id', 'cseq'].map((name) => `${name}: ${request.header(name)}`);
-  receive([`SIP/2.0 ${status} `, ...copied, 'To: <sip:b@x>;tag=b', ...more]);
+  receive([`SIP/2.0 ${status} `, ...copied, ...to, ...more]);
 }
 
 function ask(method, { via = '127.0.0.2;branch=z9hG4bK1', to = '', cseq = 1, more = [], source } = {}) {
@@ -93,6 +94,24 @@ describe('a call that we make', () => {
     );
   });
 
+  test('repeats its ACK also when the call is over, ends a late fork, and then keeps nothing', async () => {
+    const invite = call();
+    answer(sent[0], 200, 'Contact: <sip:127.0.0.2>');
+    invite.session.bye();
+    answer(sent[2], 200);
+    await vi.advanceTimersByTimeAsync(31_000);
+    answer(sent[0], 200, 'Contact: <sip:127.0.0.2>');
+    expect(sent[3].bytes).toEqual(sent[1].bytes);
+    answer(sent[0], 200, 'Contact: <sip:127.0.0.8>', 'To: <sip:b@x>;tag=fork');
+    expect(sent.slice(4).map((each) => [each.header('cseq'), each.fromTag, each.toTag, each.hop.host])).toEqual([
+      ['1 ACK', sent[0].fromTag, 'fork', '127.0.0.8'],
+      ['2 BYE', sent[0].fromTag, 'fork', '127.0.0.8'],
+    ]);
+    answer(sent[5], 200);
+    await vi.advanceTimersByTimeAsync(2000);
+    expect([endpoint.transactionCount, endpoint.dialogCount, vi.getTimerCount()]).toEqual([0, 0, 0]);
+  });
+
   test('holds its CANCEL back until a provisional response, and ends a 2xx that crosses it', () => {
     call().cancel();
     expect(sent).toHaveLength(1);
@@ -138,6 +157,27 @@ describe('a request that we get', () => {
     ask('MESSAGE');
     ask('MESSAGE');
     expect([endpoint.onRequest.mock.calls.length, sent.length]).toEqual([1, 2]);
+  });
+
+  test('is known for 64 times T1 after its answer, and no longer', () => {
+    ask('MESSAGE', { cseq: 9 });
+    vi.advanceTimersByTime(900);
+    ask('MESSAGE');
+    vi.advanceTimersByTime(32_000);
+    ask('MESSAGE');
+    expect([endpoint.onRequest.mock.calls.length, sent[2].bytes]).toEqual([2, sent[1].bytes]);
+    vi.advanceTimersByTime(1000);
+    expect([endpoint.transactionCount, vi.getTimerCount()]).toEqual([0, 0]);
+  });
+
+  test('starts no second call if it comes again after the ACK, and a late CANCEL changes nothing', () => {
+    ask('INVITE');
+    invite.accept(user, {}, 'uas');
+    ask('ACK', { via: '127.0.0.2;branch=z9hG4bK2', to: `;tag=${sent[0].toTag}` });
+    ask('INVITE');
+    ask('CANCEL');
+    expect(endpoint.onRequest).toHaveBeenCalledOnce();
+    expect(sent.slice(1).map(({ summary, toTag }) => [summary, toTag])).toEqual([['200 to CANCEL', sent[0].toTag]]);
   });
 
   test('is answered to the port in Via, unless it asks for rport', () => {

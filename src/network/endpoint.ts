@@ -9,9 +9,12 @@ import type { XmlDialect } from '../protocol/xml/dialect.js';
 import { isPlain, uriOfHop, type Address, type Hop, type TransportName } from './address.js';
 import { Admission, ENDPOINT_LIMITS, type EndpointLimits } from './admission.js';
 import { ClientTransaction, type ClientTransactionUser } from './client-transaction.js';
+import type { OwnRequest } from './own-request.js';
+import { PassingMap } from './passing-map.js';
+import { Remnants, type Remnant } from './remnants.js';
 import { ServerTransaction } from './server-transaction.js';
 import { Timers } from './timers.js';
-import { uniqueToken, type SipTimers, type TransactionContext } from './transaction-context.js';
+import type { SipTimers, TransactionContext } from './transaction-context.js';
 import type { Transport } from './transport.js';
 
 export type RequestHandler = (transaction: ServerTransaction) => void | Promise<void>;
@@ -38,30 +41,37 @@ export function refuseStray(transaction: ServerTransaction): void {
   transaction.respond(needsDialog ? 481 : 405, { headers: [ALLOW] });
 }
 
-const serverKey = (request: SipMessage, method = request.method): string =>
-  `${request.branch} ${request.topVia && formatHostPort(request.topVia)} ${request.callId} ${request.cseq?.number} ${method}`;
+/** Joined, because a concatenation would keep the text of the whole header section for as long as the key. */
+const serverKey = ({ branch, topVia, callId, cseq, method: own }: SipMessage, method = own): string =>
+  [branch, topVia?.host, topVia?.port, callId, cseq?.number, method].join(' ');
 const ackKey = (message: SipMessage): string => `${message.callId} ${message.fromTag} ${message.cseq?.number}`;
-const clientKey = (message: SipMessage): string => `${message.branch} ${message.method}`;
+const clientKey = (message: Pick<SipMessage, 'branch' | 'method'>): string => `${message.branch} ${message.method}`;
 
 /** A user agent's core (RFC 3261 8): matches what arrives to its transaction or dialog, and hands on the rest. */
 export class SipEndpoint {
   /** Gets each new request outside a dialog. */
   onRequest: RequestHandler = refuseStray;
+  /** Sees each message before it is handled. A repeat is one that a transaction has had already. */
+  onMessage?: (message: SipMessage, source: Hop, isRepeat: boolean) => void;
   credentials?: Credentials;
   readonly address: Address;
   readonly context: TransactionContext;
   readonly onFault: (error: unknown) => void;
-  private readonly clients = new Map<string, ClientTransaction>();
-  private readonly servers = new Map<string, ServerTransaction>();
-  private readonly awaitingAck = new Map<string, ServerTransaction>();
-  private readonly dialogs = new Map<string, RequestHandler>();
+  private readonly clients = new PassingMap<string, ClientTransaction>();
+  private readonly servers = new PassingMap<string, ServerTransaction>();
+  private readonly awaitingAck = new PassingMap<string, ServerTransaction>();
+  private readonly dialogs = new PassingMap<string, RequestHandler>();
+  private readonly answered: Remnants;
+  private readonly acknowledged: Remnants;
   private readonly advertised?: Partial<Address>;
   private readonly admission: Admission;
   private closed = false;
 
   constructor({ transport, sipTimers, advertised, credentials, dialect, limits, onFault }: EndpointOptions) {
-    this.admission = new Admission(limits ?? ENDPOINT_LIMITS);
     this.context = { transport, timers: new Timers(), dialect, ...sipTimers };
+    this.answered = new Remnants(this.context);
+    this.acknowledged = new Remnants(this.context);
+    this.admission = new Admission(limits ?? ENDPOINT_LIMITS, this.answered);
     this.advertised = advertised;
     this.address = { host: advertised?.host ?? transport.local.host, port: advertised?.port ?? transport.local.port };
     this.credentials = credentials;
@@ -79,17 +89,24 @@ export class SipEndpoint {
     return this.dialogs.size;
   }
 
+  get transactionCount(): number {
+    return this.clients.size + this.servers.size + this.answered.size + this.acknowledged.size;
+  }
+
   contactUri(transport: TransportName, user?: string): string {
     return uriOfHop({ transport, ...this.addressOn(transport) }, user);
   }
 
-  newVia(transport: TransportName): string {
-    return `SIP/2.0/${transport.toUpperCase()} ${formatHostPort(this.addressOn(transport))};branch=z9hG4bK${uniqueToken()};rport`;
+  via(transport: TransportName, branch: string): string {
+    return `SIP/2.0/${transport.toUpperCase()} ${formatHostPort(this.addressOn(transport))};branch=${branch};rport`;
   }
 
-  startTransaction(request: SipMessage, hop: Hop, user: ClientTransactionUser): ClientTransaction {
+  startTransaction(request: OwnRequest, hop: Hop, user: ClientTransactionUser): ClientTransaction {
     const key = clientKey(request);
-    const transaction = new ClientTransaction(this.context, request, hop, user, () => this.clients.delete(key));
+    const transaction = new ClientTransaction(this.context, request, hop, user, (remnant) => {
+      this.clients.delete(key);
+      if (remnant) this.acknowledged.keep(key, remnant);
+    });
     this.clients.set(key, transaction);
     if (this.closed) queueMicrotask(() => transaction.fail('the endpoint is closed'));
     else transaction.start();
@@ -119,19 +136,43 @@ export class SipEndpoint {
   }
 
   private receive(message: SipMessage, source: Hop): void {
-    if (!message.isRequest) return this.clients.get(clientKey(message))?.receive(message, source);
-    if (message.method === 'ACK') return this.awaitingAck.get(ackKey(message))?.receiveAck(message);
-    if (message.header('via') === undefined) return;
-    const known = this.servers.get(serverKey(message));
-    if (known) return known.repeatResponse();
-    const obstacle = this.admission.obstacleTo(message, source.host, this.dialogCount);
-    if (obstacle) return this.turnAway(message, source, obstacle);
+    if (!message.isRequest) return this.receiveResponse(message, source);
+    if (message.method !== 'ACK') return this.receiveRequest(message, source);
+    this.onMessage?.(message, source, false);
+    this.awaitingAck.get(ackKey(message))?.receiveAck(message);
+  }
 
-    const cancelled = message.method === 'CANCEL' ? this.servers.get(serverKey(message, 'INVITE')) : undefined;
-    const transaction = this.open(message, source, cancelled?.toTag);
+  private receiveResponse(response: SipMessage, source: Hop): void {
+    const key = clientKey(response);
+    const transaction = this.clients.get(key);
+    this.onMessage?.(response, source, response.status >= 200 && transaction?.isOpen !== true);
+    if (transaction) return transaction.receive(response, source);
+    const remnant = response.isSuccess ? this.acknowledged.get(key) : undefined;
+    if (remnant && remnant.toTag === response.toTag) this.acknowledged.repeat(remnant);
+    else remnant?.onFork?.(this, response, source);
+  }
+
+  private receiveRequest(request: SipMessage, source: Hop): void {
+    const key = serverKey(request);
+    const [known, remnant] = [this.servers.get(key), this.answered.get(key)];
+    this.onMessage?.(request, source, known !== undefined || remnant !== undefined);
+    if (request.header('via') === undefined) return;
+    if (known) return known.repeatResponse();
+    if (remnant) return this.answered.repeat(remnant);
+    const obstacle = this.admission.obstacleTo(request, source.host, this.dialogCount);
+    if (obstacle) return this.turnAway(request, source, obstacle);
+    if (request.method === 'CANCEL') return this.receiveCancel(key, request, source);
+    const transaction = this.open(key, request, source);
+    if (!this.refuse(transaction)) void this.dispatch(transaction);
+  }
+
+  private receiveCancel(key: string, request: SipMessage, source: Hop): void {
+    const inviteKey = serverKey(request, 'INVITE');
+    const cancelled = this.servers.get(inviteKey);
+    const known = cancelled ?? this.answered.get(inviteKey);
+    const transaction = this.open(key, request, source, known?.toTag);
     if (this.refuse(transaction)) return;
-    if (message.method !== 'CANCEL') return void this.dispatch(transaction);
-    transaction.respond(cancelled ? 200 : 481);
+    transaction.respond(known ? 200 : 481);
     if (cancelled && !cancelled.isAnswered) {
       cancelled.respond(487);
       cancelled.onCancel?.();
@@ -151,16 +192,18 @@ export class SipEndpoint {
     });
   }
 
-  private open(request: SipMessage, source: Hop, toTag?: string): ServerTransaction {
-    const release = this.admission.hold(request);
-    const forget = (): void => {
-      release();
-      this.servers.delete(serverKey(request));
-      if (this.awaitingAck.get(ackKey(request)) === transaction) this.awaitingAck.delete(ackKey(request));
+  private open(key: string, request: SipMessage, source: Hop, toTag?: string): ServerTransaction {
+    const keyOfAck = request.method === 'INVITE' ? ackKey(request) : undefined;
+    const finish = (remnant?: Remnant): void => {
+      this.admission.release(request);
+      this.servers.delete(key);
+      if (keyOfAck && this.awaitingAck.get(keyOfAck) === transaction) this.awaitingAck.delete(keyOfAck);
+      if (remnant) this.answered.keep(key, remnant);
     };
-    const transaction = new ServerTransaction(this.context, request, source, forget, toTag);
-    this.servers.set(serverKey(request), transaction);
-    if (request.method === 'INVITE') this.awaitingAck.set(ackKey(request), transaction);
+    const transaction = new ServerTransaction(this.context, request, source, finish, toTag);
+    this.admission.hold(request);
+    this.servers.set(key, transaction);
+    if (keyOfAck) this.awaitingAck.set(keyOfAck, transaction);
     return transaction;
   }
 

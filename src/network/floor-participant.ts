@@ -68,11 +68,12 @@ export class FloorParticipant {
     this.media.sendFloor({ type: 'Floor Queue Position Request', fields: {} });
   }
 
-  /** One packet, with or without permission. */
-  speak(isFirst = false): void {
+  /** One packet, with or without permission. Gives its payload. */
+  speak(isFirst = false): Buffer {
     const payload = speechPayload(randomBytes(FRAME_BYTES), this.media.codec.formatParameters);
     const timestamp = (this.timestamp += FRAME_TICKS);
     this.media.sendSpeech({ isMarked: isFirst, sequence: ++this.sequence, timestamp, ssrc: this.ssrc, payload });
+    return payload;
   }
 
   close(): void {

@@ -27,16 +27,6 @@ export function headerOf({ headers }: HttpResponse, name: string): string | unde
   return [headers[name]].flat()[0];
 }
 
-/** Undefined unless the body is a JSON object. */
-export function jsonOf({ body }: Pick<HttpResponse, 'body'>): Record<string, unknown> | undefined {
-  try {
-    const parsed: unknown = JSON.parse(body.toString());
-    return typeof parsed === 'object' && parsed !== null ? (parsed as Record<string, unknown>) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 function asText(startLine: string, headers: HttpResponse['headers'], body: string | Buffer = ''): Buffer {
   const fields = Object.entries({
     ...headers,

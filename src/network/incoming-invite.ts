@@ -60,11 +60,12 @@ export class IncomingInvite {
 
   /** Undefined if it is too late, or if `user` cannot answer the offer; the caller then has its final response. */
   accept(user: SessionUser, content: Content, refresher: Refresher): AcceptedInvite | undefined {
-    if (!this.isOpen || !user.describeMedia(this.request)) return void this.reject(488);
+    const media = this.isOpen && user.describeMedia(this.request);
+    if (!media) return void this.reject(488);
     this.stopRepeating();
     const session = new InviteSession(this.endpoint, this.dialog, user);
     session.onPrack = (transaction) => this.receivePrack(transaction);
-    return { session, acknowledged: session.accept(this.transaction, content, refresher) };
+    return { session, acknowledged: session.acceptWith(media, this.transaction, content, refresher) };
   }
 
   reject(status: number, content?: Content): void {

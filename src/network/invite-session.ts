@@ -1,10 +1,12 @@
 import { randomInt } from 'node:crypto';
 import type { OutgoingPart } from '../protocol/multipart.js';
-import { repeatHeader, withHeaders, type Content } from '../protocol/sip/build.js';
+import { withHeaders, type Content } from '../protocol/sip/build.js';
 import type { SipMessage } from '../protocol/sip/message.js';
+import type { Hop } from './address.js';
 import type { Dialog } from './dialog.js';
 import { ALLOW, type SipEndpoint } from './endpoint.js';
-import { buildAddressed, OutgoingRequest, sendRequest, type Outcome } from './outgoing-request.js';
+import { OutgoingRequest, sendRequest, type Outcome } from './outgoing-request.js';
+import { writeAddressed, type OwnRequest } from './own-request.js';
 import type { ServerTransaction } from './server-transaction.js';
 import { refuseShortInterval, SessionTimer, type Refresher } from './session-timer.js';
 
@@ -24,14 +26,21 @@ export interface SessionUser {
   onEnded(bye?: SipMessage): void;
 }
 
+export interface SentAck {
+  readonly bytes: Buffer;
+  readonly hop: Hop;
+}
+
 const MOST_GLARE_RETRIES = 3;
 
 /** A confirmed INVITE dialog: re-INVITE, UPDATE (RFC 3311), session timer and BYE. */
 export class InviteSession {
   /** Gets a PRACK that the 2xx overtook. */
   onPrack?: (transaction: ServerTransaction) => void;
+  /** For whoever made it, beside its user's `onEnded`. */
+  onOver?: () => void;
   private readonly timer: SessionTimer;
-  private readonly acks = new Map<number, SipMessage>();
+  private readonly acks = new Map<number, Buffer>();
   private ended = false;
   private ownInvitePending = false;
   private incomingInvite?: ServerTransaction;
@@ -56,10 +65,20 @@ export class InviteSession {
   }
 
   /** Answers an INVITE with 200 and our SDP. Resolves with whether the peer acknowledged it. */
-  accept(transaction: ServerTransaction, content: Content = {}, refresher: Refresher = 'uac'): Promise<boolean> {
+  accept(transaction: ServerTransaction, content: Content = {}): Promise<boolean> {
+    const media = transaction.isAnswered ? undefined : this.user.describeMedia(transaction.request);
+    if (media) return this.acceptWith(media, transaction, content, 'uac');
+    transaction.respond(488);
+    return Promise.resolve(false);
+  }
+
+  acceptWith(
+    media: OutgoingPart,
+    transaction: ServerTransaction,
+    content: Content,
+    refresher: Refresher,
+  ): Promise<boolean> {
     const { request } = transaction;
-    const media = transaction.isAnswered ? undefined : this.user.describeMedia(request);
-    if (!media) return (transaction.respond(488), Promise.resolve(false));
     this.peerAllowsUpdate ||= request.hasOption('allow', 'UPDATE');
     this.dialog.refreshTarget(request);
     const acknowledged = new Promise<boolean>((resolve) => {
@@ -84,18 +103,16 @@ export class InviteSession {
   }
 
   /** Acknowledges a 2xx to an INVITE of ours, each time that it comes (RFC 3261 13.2.2.4). */
-  acknowledge(response: SipMessage, invite: SipMessage): void {
-    const number = invite.cseq?.number ?? 0;
-    let ack = this.acks.get(number);
-    if (!ack) {
-      this.adopt(response);
-      const headers = ['Authorization', 'Proxy-Authorization'].flatMap((name) =>
-        repeatHeader(name, invite.headers(name.toLowerCase())),
-      );
-      ack = buildAddressed(this.endpoint, this.dialog.addressing, { number, method: 'ACK' }, { headers });
-      this.acks.set(number, ack);
-    }
-    this.endpoint.context.transport.send(this.dialog.addressing.hop, ack.bytes);
+  acknowledge(response: SipMessage, invite: Pick<OwnRequest, 'number' | 'headers'>): SentAck {
+    const { number } = invite;
+    const known = this.acks.get(number);
+    if (!known) this.adopt(response);
+    const { addressing } = this.dialog;
+    const headers = invite.headers.filter(([name]) => name === 'Authorization' || name === 'Proxy-Authorization');
+    const bytes = known ?? writeAddressed(this.endpoint, addressing, { number, method: 'ACK' }, { headers }).bytes;
+    this.acks.set(number, bytes);
+    this.endpoint.context.transport.send(addressing.hop, bytes);
+    return { bytes, hop: addressing.hop };
   }
 
   /** Offers our current SDP again, with whatever else `content` holds. */
@@ -162,6 +179,7 @@ export class InviteSession {
     this.ended = true;
     this.timer.stop();
     this.incomingInvite?.respond(487);
+    this.onOver?.();
     this.user.onEnded(bye);
   }
 

@@ -4,10 +4,10 @@ import { readFloor, writeFloor, type FloorMessage } from '../protocol/media/floo
 import { readRtp, writeRtp, type RtpPacket } from '../protocol/media/rtp.js';
 import type { OutgoingPart } from '../protocol/multipart.js';
 import { parseUnsigned } from '../protocol/sip/syntax.js';
-import type { Address } from './address.js';
-import { MediaPort } from './media-port.js';
+import { bindLeg, portsOn, type LegPorts } from './leg-ports.js';
 import type { Tap } from './packet.js';
 import type { PortPool } from './ports.js';
+import type { BoundPorts, RestingPorts } from './resting-ports.js';
 
 /** RTP, its RTCP, floor control, and a spare that keeps the next RTP port even. */
 export const MEDIA_PORTS_PER_LEG = 4;
@@ -16,6 +16,8 @@ export type Codec = Pick<SpeechStream, 'payloadType' | 'formatParameters'>;
 
 export interface MediaNetwork {
   readonly pool: PortPool;
+  /** Without it, a leg's ports are closed with the leg. */
+  readonly resting?: RestingPorts;
   readonly advertisedHost?: string;
   readonly tap?: Tap;
 }
@@ -30,25 +32,14 @@ export interface MediaOptions {
 
 const DEFAULT_CODEC: Codec = { payloadType: 96, formatParameters: 'octet-align=1;mode-change-capability=2;max-red=0' };
 
-export function bindPorts({ host, port }: Address, tap: Tap | undefined): [MediaPort, MediaPort, MediaPort] {
-  const bound: MediaPort[] = [];
-  try {
-    for (const protocol of ['rtp', 'rtcp', 'floor'] as const)
-      bound.push(new MediaPort({ host, port: port + bound.length }, protocol, tap));
-    return bound as [MediaPort, MediaPort, MediaPort];
-  } catch (error) {
-    for (const each of bound) each.close();
-    throw error;
-  }
-}
-
 /** The media of one call leg: its ports, and the offers and answers that describe them (RFC 3264). */
 export class MediaSession {
   onFloor?: (message: FloorMessage) => void;
   onSpeech?: (packet: RtpPacket) => void;
   remote?: Sdp;
   codec: Codec;
-  readonly ports: readonly [speech: MediaPort, control: MediaPort, floor: MediaPort];
+  readonly ports: Readonly<LegPorts>;
+  private bound?: BoundPorts;
   private readonly sessionId = randomInt(2 ** 31);
   private readonly floorSsrc = randomInt(2 ** 32);
   private version = 1;
@@ -60,7 +51,8 @@ export class MediaSession {
     private readonly options: MediaOptions,
   ) {
     this.codec = options.codec ?? DEFAULT_CODEC;
-    this.ports = network.pool.claimNow((address) => bindPorts(address, network.tap));
+    this.bound = network.resting?.take(bindLeg) ?? network.pool.claimNow(bindLeg);
+    this.ports = portsOn(this.bound, network.tap);
     const [speech, , floor] = this.ports;
     floor.onPacket = (bytes) => readFloor(bytes).messages.forEach((message) => this.onFloor?.(message));
     speech.onPacket = (bytes) => {
@@ -97,13 +89,18 @@ export class MediaSession {
     this.ports[2].send(writeFloor(message, wanted === undefined ? this.floorSsrc : wanted >>> 0));
   }
 
-  sendSpeech(packet: Omit<RtpPacket, 'payloadType'>): void {
+  sendSpeech({ isMarked, sequence, timestamp, ssrc, payload }: Omit<RtpPacket, 'payloadType'>): void {
     const payloadType = this.remote?.speech?.payloadType ?? this.codec.payloadType;
-    if (payloadType !== undefined) this.ports[0].send(writeRtp({ ...packet, payloadType }));
+    if (payloadType !== undefined)
+      this.ports[0].send(writeRtp({ payloadType, isMarked, sequence, timestamp, ssrc, payload }));
   }
 
   close(): void {
-    for (const port of this.ports) port.close();
+    const { bound, network } = this;
+    if (!bound) return;
+    this.bound = undefined;
+    for (const port of this.ports) port[network.resting ? 'vacate' : 'close']();
+    network.resting?.rest(bound);
   }
 
   private adopt(remote: Sdp): void {
@@ -115,10 +112,13 @@ export class MediaSession {
   private write(params: FloorStream['params'] | undefined, offer: Sdp | undefined): OutgoingPart {
     const [speech, , floor] = this.ports;
     const host = this.network.advertisedHost ?? speech.local.host;
-    const streams = {
-      speech: { ...this.codec, host, port: speech.local.port },
+    const { payloadType, formatParameters } = this.codec;
+    const local = {
+      sessionId: this.sessionId,
+      version: this.version,
+      speech: { host, port: speech.local.port, payloadType, formatParameters },
       floor: params && { host, port: floor.local.port, params },
     };
-    return sdpPart({ sessionId: this.sessionId, version: this.version, ...streams }, offer);
+    return sdpPart(local, offer);
   }
 }

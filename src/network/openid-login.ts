@@ -10,7 +10,8 @@ import {
   usualEndpoints,
   type OpenIdClient,
 } from '../protocol/openid.js';
-import { headerOf, HttpClient, jsonOf, type HttpRequest } from './http-client.js';
+import { jsonOf } from '../protocol/text.js';
+import { headerOf, HttpClient, type HttpRequest } from './http-client.js';
 import { SetupError } from './setup-error.js';
 import { uniqueToken } from './transaction-context.js';
 
@@ -30,7 +31,7 @@ const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
 async function endpointsOf(http: HttpClient, client: OpenIdClient): Promise<{ authorization: string; token: string }> {
   if (client.authorizationEndpoint && client.tokenEndpoint) return usualEndpoints(client);
   const url = metadataUrl(client.issuer);
-  const metadata = jsonOf(await http.send({ method: 'GET', url }));
+  const metadata = jsonOf((await http.send({ method: 'GET', url })).body);
   const [authorization, token] = [
     client.authorizationEndpoint ?? metadata?.authorization_endpoint,
     client.tokenEndpoint ?? metadata?.token_endpoint,
@@ -105,7 +106,7 @@ async function fetchToken(http: HttpClient, client: OpenIdClient, login: Login):
   const body = new URLSearchParams({ ...common, grant_type: 'authorization_code', code, code_verifier: verifier });
   if (client.clientSecret) body.set('client_secret', client.clientSecret);
   const response = await http.send({ method: 'POST', url: endpoints.token, headers: FORM, body: body.toString() });
-  const { access_token: token, expires_in: seconds, error } = jsonOf(response) ?? {};
+  const { access_token: token, expires_in: seconds, error } = jsonOf(response.body) ?? {};
   if (typeof token !== 'string' || !/^[!-~]+$/.test(token))
     throw new SetupError(
       `the token endpoint answers ${response.status} without a token${typeof error === 'string' ? ` (${excerpt(error)})` : ''}`,

@@ -1,10 +1,12 @@
 import { withHeaders, type Content } from '../protocol/sip/build.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import { parseUnsigned } from '../protocol/sip/syntax.js';
+import type { Hop } from './address.js';
 import { Dialog } from './dialog.js';
 import { ALLOW, type SipEndpoint } from './endpoint.js';
-import { InviteSession, type SessionUser } from './invite-session.js';
+import { InviteSession, type SentAck, type SessionUser } from './invite-session.js';
 import { OutgoingRequest, sendRequest, type Addressing, type Outcome } from './outgoing-request.js';
+import type { OwnRequest } from './own-request.js';
 import type { ServerTransaction } from './server-transaction.js';
 import { SESSION_TIMER_OFFER } from './session-timer.js';
 
@@ -13,6 +15,17 @@ export interface InviteProgress {
   /** Called as the 2xx is read, so the owner is ready for a request right behind it. */
   onAccepted(session: InviteSession, response: SipMessage): void;
 }
+
+/** An unwanted dialog is filed under a tag of its own, so that ending it leaves the wanted one in place. */
+const FORK_TAG = 'forked';
+
+/** The user of a session that is ended as soon as it is acknowledged. */
+const NOBODY: SessionUser = {
+  contact: '',
+  onAnswer: () => undefined,
+  onEnded: () => undefined,
+  describeMedia: () => undefined,
+};
 
 /** The calling side of an initial INVITE (RFC 3261 13.2), with PRACK (RFC 3262 4). */
 export class OutgoingInvite {
@@ -31,7 +44,7 @@ export class OutgoingInvite {
   ) {
     const media = user.describeMedia();
     const invite = withHeaders(
-      { ...content, parts: [...(media ? [media] : []), ...(content.parts ?? [])] },
+      { headers: content.headers, parts: media ? [media, ...(content.parts ?? [])] : content.parts },
       ['Contact', user.contact],
       ['Supported', 'timer, 100rel, tdialog, norefersub'],
       SESSION_TIMER_OFFER,
@@ -60,39 +73,57 @@ export class OutgoingInvite {
     transaction.respond(isRefresh ? 200 : 491, { headers: [['Contact', isRefresh ? this.user.contact : undefined]] });
   }
 
-  private receiveProvisional(response: SipMessage, invite: SipMessage): void {
+  private receiveProvisional(response: SipMessage, invite: OwnRequest): void {
     const rseq = response.hasOption('require', '100rel') ? parseUnsigned(response.header('rseq')) : undefined;
     if (rseq !== undefined) {
       const last = this.lastRSeq.get(response.toTag);
       if (last !== undefined && rseq !== last + 1) return;
       this.lastRSeq.set(response.toTag, rseq);
       const { addressing } = Dialog.asCaller(this.endpoint, this.addressing, response);
-      void sendRequest(this.endpoint, 'PRACK', addressing, { headers: [['RAck', `${rseq} ${invite.header('cseq')}`]] });
+      void sendRequest(this.endpoint, 'PRACK', addressing, { headers: [['RAck', `${rseq} ${invite.number} INVITE`]] });
       this.user.onAnswer(response);
     }
     this.progress.onProvisional?.(response);
   }
 
-  private receiveSuccess(response: SipMessage, invite: SipMessage): void {
+  private receiveSuccess(response: SipMessage, invite: OwnRequest): void {
     const known = this.sessions.get(response.toTag);
-    if (known) return known.acknowledge(response, invite);
+    if (known) return void known.acknowledge(response, invite);
     const isWanted = this.sessions.size === 0 && !this.cancelled;
-    // An unwanted dialog is filed under a tag of its own, so that ending it leaves the wanted one in place.
-    const addressing = this.sessions.size === 0 ? this.addressing : { ...this.addressing, localTag: 'forked' };
-    const ignored = {
-      contact: this.user.contact,
-      onAnswer: (): void => undefined,
-      onEnded: (): void => undefined,
-      describeMedia: (): undefined => undefined,
-    };
-    const session = new InviteSession(
-      this.endpoint,
-      Dialog.asCaller(this.endpoint, addressing, response),
-      isWanted ? this.user : ignored,
-    );
+    const addressing = this.sessions.size === 0 ? this.addressing : { ...this.addressing, localTag: FORK_TAG };
+    const dialog = Dialog.asCaller(this.endpoint, addressing, response);
+    const session = new InviteSession(this.endpoint, dialog, isWanted ? this.user : NOBODY);
     this.sessions.set(response.toTag, session);
-    session.acknowledge(response, invite);
-    if (isWanted) this.progress.onAccepted(session, response);
-    else void session.bye();
+    const ack = session.acknowledge(response, invite);
+    if (!isWanted) return void session.bye();
+    session.onOver = () => this.retire(ack, response);
+    this.progress.onAccepted(session, response);
   }
+
+  /** One that has forked has several ACKs to repeat, and is kept whole. */
+  private retire({ bytes, hop }: SentAck, { toTag }: SipMessage): void {
+    if (this.sessions.size > 1) return;
+    // The tag is copied, since a slice of the response would keep all of its text.
+    const tag = toTag && Buffer.from(toTag).toString();
+    this.request.retire({ reply: bytes.toString('latin1'), hop, toTag: tag, onFork: dismissFork });
+  }
+}
+
+/** For a 2xx from a further callee that comes when the call is over. All that is needed is in the response. */
+function dismissFork(endpoint: SipEndpoint, response: SipMessage, hop: Hop): void {
+  const [from = '', to = '', number = 0] = [response.header('from'), response.header('to'), response.cseq?.number];
+  const uri = response.to?.uri ?? '';
+  const addressing = {
+    hop,
+    routes: [],
+    uri,
+    from,
+    to,
+    callId: response.callId,
+    localTag: FORK_TAG,
+    sequence: { last: number },
+  };
+  const session = new InviteSession(endpoint, Dialog.asCaller(endpoint, addressing, response), NOBODY);
+  session.acknowledge(response, { number, headers: [] });
+  void session.bye();
 }

@@ -1,11 +1,14 @@
-import { buildRequest, repeatHeader, type Content, type Header } from '../protocol/sip/build.js';
+import type { Content } from '../protocol/sip/build.js';
 import { answerChallenge, parseDigest } from '../protocol/sip/digest.js';
 import type { SipMessage } from '../protocol/sip/message.js';
+import { parseMessage } from '../protocol/sip/parse.js';
 import { parseParameterised } from '../protocol/sip/syntax.js';
 import type { Hop } from './address.js';
-import { buildCompanion, type ClientTransaction } from './client-transaction.js';
+import type { ClientTransaction } from './client-transaction.js';
 import type { SipEndpoint } from './endpoint.js';
-import { spelt, uniqueToken } from './transaction-context.js';
+import { writeAddressed, writeCompanion, type OwnRequest } from './own-request.js';
+import type { Remnant } from './remnants.js';
+import { uniqueToken } from './transaction-context.js';
 
 /** How a request gets to its target. */
 export interface Path {
@@ -29,7 +32,7 @@ export interface Outcome {
   readonly failure?: string;
 }
 
-export type ResponseListener = (response: SipMessage, source: Hop, request: SipMessage) => void;
+export type ResponseListener = (response: SipMessage, source: Hop, request: OwnRequest) => void;
 
 const MOST_ATTEMPTS = 4;
 const CHALLENGES = new Map([
@@ -55,33 +58,12 @@ export function newAddressing(parties: { from: string; to: string; uri?: string 
   };
 }
 
-export function buildAddressed(
-  endpoint: SipEndpoint,
-  addressing: Addressing,
-  cseq: { number: number; method: string },
-  { headers = [], parts }: Content,
-): SipMessage {
-  return buildRequest(cseq.method, addressing.uri, {
-    headers: [
-      ['Via', endpoint.newVia(addressing.hop.transport)],
-      ['Max-Forwards', 70],
-      ...repeatHeader('Route', addressing.routes),
-      ['From', addressing.from],
-      ['To', addressing.to],
-      ['Call-ID', addressing.callId],
-      ['CSeq', `${cseq.number} ${cseq.method}`],
-      ...headers,
-    ],
-    parts: spelt(endpoint.context, parts),
-  });
-}
-
 /** One request, sent again with credentials or a longer interval when the peer asks for that (RFC 3261 8.1.3.5). */
 export class OutgoingRequest {
   readonly outcome: Promise<Outcome>;
   private settle: (outcome: Outcome) => void = () => undefined;
   private transaction: ClientTransaction;
-  private readonly amendments = new Map<string, string>();
+  private amendments?: Map<string, string>;
   private attempts = 0;
   private cancellation: 'none' | 'wanted' | 'sent' = 'none';
 
@@ -101,29 +83,33 @@ export class OutgoingRequest {
     if (this.cancellation === 'sent') return;
     this.cancellation = this.transaction.isProceeding ? 'sent' : 'wanted';
     if (this.cancellation === 'wanted') return;
-    const { request } = this.transaction;
     const ignore = { onResponse: (): void => undefined, onFailure: (): void => undefined };
-    this.endpoint.startTransaction(
-      buildCompanion('CANCEL', request, request.header('to')),
-      this.addressing.hop,
-      ignore,
-    );
+    this.endpoint.startTransaction(writeCompanion('CANCEL', this.transaction.request), this.addressing.hop, ignore);
     this.transaction.expectFinalResponse();
+  }
+
+  retire(remnant: Remnant): void {
+    this.transaction.retire(remnant);
+  }
+
+  private get amended(): Content {
+    const { content, amendments } = this;
+    if (!amendments) return content;
+    const kept = (content.headers ?? []).filter(([name]) => !amendments.has(name));
+    return { headers: [...kept, ...amendments], parts: content.parts };
   }
 
   private attempt(): ClientTransaction {
     this.attempts++;
-    const kept = (this.content.headers ?? []).filter(([name]) => !this.amendments.has(name));
-    const headers: Header[] = [...kept, ...this.amendments];
     const cseq = { number: ++this.addressing.sequence.last, method: this.method };
-    const request = buildAddressed(this.endpoint, this.addressing, cseq, { ...this.content, headers });
+    const request = writeAddressed(this.endpoint, this.addressing, cseq, this.amended);
     return this.endpoint.startTransaction(request, this.addressing.hop, {
       onResponse: (response, source) => this.receive(response, source, request),
       onFailure: (failure) => this.settle({ failure }),
     });
   }
 
-  private receive(response: SipMessage, source: Hop, request: SipMessage): void {
+  private receive(response: SipMessage, source: Hop, request: OwnRequest): void {
     const mayRetry = this.attempts < MOST_ATTEMPTS && this.cancellation === 'none';
     if (mayRetry && (this.authorise(response, request) || this.lengthen(response))) {
       this.transaction = this.attempt();
@@ -134,15 +120,16 @@ export class OutgoingRequest {
     else if (this.cancellation === 'wanted') this.cancel();
   }
 
-  private authorise(response: SipMessage, request: SipMessage): boolean {
+  private authorise(response: SipMessage, request: OwnRequest): boolean {
     const names = CHALLENGES.get(response.status);
     const { credentials } = this.endpoint;
     if (!names || !credentials) return false;
-    const signed = { method: this.method, uri: request.requestUri, body: request.body };
+    const { requestUri: uri, body } = parseMessage(request.bytes);
+    const signed = { method: this.method, uri, body };
     for (const challenge of response.headers(names.challenge).flatMap((value) => parseDigest(value) ?? [])) {
-      const wasRefused = this.amendments.has(names.answer) && challenge.get('stale')?.toLowerCase() !== 'true';
+      const wasRefused = this.amendments?.has(names.answer) && challenge.get('stale')?.toLowerCase() !== 'true';
       const answer = wasRefused ? undefined : answerChallenge(challenge, credentials, signed, uniqueToken());
-      if (answer) return Boolean(this.amendments.set(names.answer, answer));
+      if (answer) return Boolean((this.amendments ??= new Map()).set(names.answer, answer));
     }
     return false;
   }
@@ -150,8 +137,8 @@ export class OutgoingRequest {
   private lengthen(response: SipMessage): boolean {
     const rule = MINIMUMS.get(response.status);
     const minimum = rule && parseParameterised(response.header(rule.minimum)).value;
-    if (!rule || !minimum || rule.raises.some((name) => this.amendments.has(name))) return false;
-    for (const name of rule.raises) this.amendments.set(name, minimum);
+    if (!rule || !minimum || rule.raises.some((name) => this.amendments?.has(name))) return false;
+    for (const name of rule.raises) (this.amendments ??= new Map()).set(name, minimum);
     return true;
   }
 }

@@ -26,7 +26,10 @@ export function bindUdp({ host, port }: Address): Socket {
 
 /** Hands out the ports of a range in turn, so that a late packet for one case does not reach the next. */
 export class PortPool {
-  private readonly slots: number;
+  readonly slots: number;
+  /** Why a claim was refused, until somebody takes note of it. */
+  shortage?: string;
+  private readonly reserve?: PortPool;
   private readonly first: number;
   private next: number;
   private readonly claimed = new Set<number>();
@@ -40,6 +43,7 @@ export class PortPool {
     this.first = width > 1 ? range.first + (range.first % 2) : range.first;
     this.slots = Math.max(0, Math.floor((range.last - this.first + 1) / width));
     this.next = randomInt(this.slots || 1);
+    this.reserve = range.reserve && new PortPool(host, range.reserve, width);
   }
 
   static single({ host, port }: Address): PortPool {
@@ -57,9 +61,11 @@ export class PortPool {
     }
   }
 
-  claimNow<Bound>(bind: (address: Address) => Bound): Bound {
+  /** `held` are not tried: a bind that fails is slow, and a full range has thousands of them. */
+  claimNow<Bound>(bind: (address: Address) => Bound, held?: ReadonlySet<number>): Bound {
     for (let tried = 0; ; tried++) {
       const address = this.candidate(tried);
+      if (held?.has(address.port)) continue;
       try {
         return this.noting(address, bind(address));
       } catch (error) {
@@ -79,7 +85,9 @@ export class PortPool {
 
   private candidate(tried: number): Address {
     if (tried < this.slots) return { host: this.host, port: this.first + (this.next++ % this.slots) * this.width };
-    throw new SetupError(`cannot listen on ${this.host}: ports ${this.range.first}-${this.range.last} are all in use`);
+    if (this.reserve && tried < this.slots + this.reserve.slots) return this.reserve.candidate(tried - this.slots);
+    const { first, last } = this.range.reserve ?? this.range;
+    throw new SetupError((this.shortage = `cannot listen on ${this.host}: ports ${first}-${last} are all in use`));
   }
 
   private passOver(address: Address, error: unknown): void {

@@ -11,6 +11,10 @@ const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 const REAL_TIME: Scheduler = {
   after(delayMs, action) {
     let handle: NodeJS.Timeout;
+    if (delayMs <= LONGEST_TIMEOUT_MS) {
+      handle = setTimeout(action, delayMs);
+      return () => clearTimeout(handle);
+    }
     const arm = (remainingMs: number): void => {
       const stepMs = Math.min(remainingMs, LONGEST_TIMEOUT_MS);
       handle = setTimeout(() => (remainingMs > stepMs ? arm(remainingMs - stepMs) : action()), stepMs);

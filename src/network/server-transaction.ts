@@ -1,7 +1,8 @@
-import { buildResponse, repeatHeader, type Content } from '../protocol/sip/build.js';
+import { writeResponse, type Content, type Header } from '../protocol/sip/build.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import { parseUnsigned } from '../protocol/sip/syntax.js';
 import { isPlain, SIP_PORT, type Hop } from './address.js';
+import type { Remnant } from './remnants.js';
 import type { Timer } from './timers.js';
 import { lifetimeMs, spelt, uniqueToken, type TransactionContext } from './transaction-context.js';
 
@@ -14,14 +15,17 @@ export class ServerTransaction {
   onCancel?: () => void;
   /** Called once, with the ACK to an INVITE's final response, or with nothing if none comes. */
   onAck?: (ack: SipMessage | undefined) => void;
-  private lastResponse?: SipMessage;
+  private status = 0;
+  private lastResponse?: Buffer;
   private pending?: Timer;
+  private deadline?: Timer;
 
+  /** `onFinished` is given what is still needed of it, if anything. */
   constructor(
     private readonly context: TransactionContext,
     readonly request: SipMessage,
     readonly source: Hop,
-    private readonly onTerminated: () => void,
+    private readonly onFinished: (remnant?: Remnant) => void,
     toTag?: string,
   ) {
     this.toTag = request.toTag ?? toTag ?? uniqueToken();
@@ -29,7 +33,7 @@ export class ServerTransaction {
   }
 
   get isAnswered(): boolean {
-    return (this.lastResponse?.status ?? 0) >= 200;
+    return this.status >= 200;
   }
 
   /** Where the sender listens: RFC 3261 18.2.2 and RFC 3581 4. */
@@ -45,52 +49,69 @@ export class ServerTransaction {
   respond(status: number, { headers = [], parts }: Content = {}): void {
     if (this.isAnswered) return;
     const { request, context } = this;
-    const to = request.header('to');
-    const formsDialog = status > 100 && status < 300 && ['INVITE', 'SUBSCRIBE'].includes(request.method);
-    this.pending?.cancel();
-    this.lastResponse = buildResponse(status, {
-      headers: [
-        ...repeatHeader('Via', this.stampedVias()),
-        ...repeatHeader('Record-Route', formsDialog ? request.headers('record-route') : []),
-        ['From', request.header('from')],
-        ['To', to === undefined || request.toTag !== undefined || status === 100 ? to : `${to};tag=${this.toTag}`],
-        ['Call-ID', request.header('call-id')],
-        ['CSeq', request.header('cseq')],
-        ...headers,
-      ],
+    const response = writeResponse(status, {
+      headers: this.echoedHeaders(status).concat(headers),
       parts: spelt(context, parts),
     });
-    if (status >= 200) {
-      // A 2xx travels end to end, perhaps over UDP further on, so it is repeated on any transport.
-      if (request.method === 'INVITE' && (status < 300 || this.source.transport === 'udp'))
-        this.pending = context.timers.backOff(context.t1Ms, context.t2Ms, () => this.repeatResponse());
-      context.timers.after(lifetimeMs(context), () => {
-        this.receiveAck(undefined);
-        this.onTerminated();
-      });
-    }
+    this.pending?.cancel();
+    this.status = status;
+    this.lastResponse = response;
+    if (status >= 200 && request.method !== 'INVITE')
+      this.onFinished({ reply: response.toString('latin1'), hop: this.replyHop });
+    else if (status >= 200) this.awaitAck();
     this.repeatResponse();
   }
 
   repeatResponse(): void {
-    if (this.lastResponse) this.context.transport.send(this.replyHop, this.lastResponse.bytes);
+    if (this.lastResponse) this.context.transport.send(this.replyHop, this.lastResponse);
   }
 
   receiveAck(ack: SipMessage | undefined): void {
-    if (!this.isAnswered) return;
-    const { onAck } = this;
-    this.onAck = undefined;
+    if (!this.deadline) return;
     this.pending?.cancel();
-    onAck?.(ack);
+    this.deadline.cancel();
+    this.deadline = undefined;
+    // The peer has the response, so a late copy of the INVITE is only absorbed (RFC 3261 17.2.1, RFC 6026 7.1).
+    const toTag = this.request.toTag === undefined ? this.toTag : undefined;
+    this.onFinished(ack && { reply: '', hop: this.source, toTag });
+    this.onAck?.(ack);
+    this.onAck = undefined;
+  }
+
+  private awaitAck(): void {
+    const { context } = this;
+    // A 2xx travels end to end, perhaps over UDP further on, so it is repeated on any transport.
+    if (this.status < 300 || this.source.transport === 'udp')
+      this.pending = context.timers.backOff(context.t1Ms, context.t2Ms, () => this.repeatResponse());
+    this.deadline = context.timers.after(lifetimeMs(context), () => this.receiveAck(undefined));
+  }
+
+  /** RFC 3261 8.2.6.2, 12.1.1 */
+  private echoedHeaders(status: number): Header[] {
+    const { request } = this;
+    const to = request.header('to');
+    const headers: Header[] = [];
+    for (const via of this.stampedVias()) headers.push(['Via', via]);
+    if (status > 100 && status < 300 && (request.method === 'INVITE' || request.method === 'SUBSCRIBE'))
+      for (const route of request.headers('record-route')) headers.push(['Record-Route', route]);
+    headers.push(
+      ['From', request.header('from')],
+      ['To', to === undefined || request.toTag !== undefined || status === 100 ? to : `${to};tag=${this.toTag}`],
+      ['Call-ID', request.header('call-id')],
+      ['CSeq', request.header('cseq')],
+    );
+    return headers;
   }
 
   private stampedVias(): string[] {
-    const [top, ...others] = this.request.list('via');
+    const vias = this.request.list('via');
+    const top = vias[0];
     const via = this.request.topVia;
     if (top === undefined || !via) return this.request.headers('via');
     const asksForPort = via.params.has('rport') && parseUnsigned(via.params.get('rport')) === undefined;
     const stamped = asksForPort ? top.replace(/;\s*rport\b=?/i, `;rport=${this.source.port}`) : top;
     const needsHost = (asksForPort || via.host !== this.source.host) && !via.params.has('received');
-    return [needsHost ? `${stamped};received=${this.source.host}` : stamped, ...others];
+    vias[0] = needsHost ? `${stamped};received=${this.source.host}` : stamped;
+    return vias;
   }
 }

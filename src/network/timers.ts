@@ -4,42 +4,50 @@ export interface Timer {
   cancel(): void;
 }
 
+/** A link in its owner's ring. A Set would keep ended calls in memory, for the reason that `PassingMap` gives. */
+class Alarm implements Timer {
+  previous: Alarm = this;
+  next: Alarm = this;
+  stop?: () => void;
+
+  joinBefore(other: Alarm): void {
+    this.previous = other.previous;
+    this.next = other;
+    other.previous.next = this;
+    other.previous = this;
+  }
+
+  cancel(): void {
+    this.stop?.();
+    this.leave();
+  }
+
+  leave(): void {
+    this.previous.next = this.next;
+    this.next.previous = this.previous;
+    this.previous = this.next = this;
+    this.stop = undefined;
+  }
+}
+
 /** The timers of one owner, who ends them all with `close`. */
 export class Timers {
-  private readonly running = new Set<Timer>();
+  private readonly ring = new Alarm();
   private closed = false;
 
   after(delayMs: number, action: () => void, purpose: 'timer' | 'wait' = 'timer'): Timer {
-    if (this.closed) return { cancel: () => undefined };
-    const stop = scheduler().after(
-      delayMs,
-      () => {
-        this.running.delete(timer);
-        action();
-      },
-      purpose,
-    );
-    const timer: Timer = {
-      cancel: () => {
-        stop();
-        this.running.delete(timer);
-      },
-    };
-    this.running.add(timer);
-    return timer;
+    return this.set(new Alarm(), delayMs, action, purpose);
   }
 
   /** Runs `action` after `firstMs`, then at intervals that double up to `longestMs`. */
   backOff(firstMs: number, longestMs: number, action: () => void): Timer {
-    let current: Timer;
-    const schedule = (delayMs: number): void => {
-      current = this.after(delayMs, () => {
-        schedule(Math.min(delayMs * 2, longestMs));
-        action();
-      });
+    const alarm = new Alarm();
+    let delayMs = firstMs;
+    const repeat = (): void => {
+      this.set(alarm, (delayMs = Math.min(delayMs * 2, longestMs)), repeat, 'timer');
+      action();
     };
-    schedule(firstMs);
-    return { cancel: () => current.cancel() };
+    return this.set(alarm, firstMs, repeat, 'timer');
   }
 
   every(intervalMs: number, action: () => void): Timer {
@@ -48,7 +56,18 @@ export class Timers {
 
   close(): void {
     this.closed = true;
-    for (const timer of this.running) timer.cancel();
+    while (this.ring.next !== this.ring) this.ring.next.cancel();
+  }
+
+  private set(alarm: Alarm, delayMs: number, action: () => void, purpose: 'timer' | 'wait'): Timer {
+    if (this.closed) return alarm;
+    const goOff = (): void => {
+      alarm.leave();
+      action();
+    };
+    alarm.joinBefore(this.ring);
+    alarm.stop = scheduler().after(delayMs, goOff, purpose);
+    return alarm;
   }
 }
 

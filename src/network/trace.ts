@@ -26,7 +26,7 @@ export interface TraceEvent {
 
 /** What one TCP segment of a capture carries at most. */
 export const SEGMENT_BYTES = 65000;
-export const MOST_TRACE_EVENTS = 100_000;
+const MOST_TRACE_EVENTS = 100_000;
 
 /** Every byte that crossed the emulated entities' sockets in one case, in order. */
 export class Trace {
@@ -51,11 +51,17 @@ export class Trace {
   /** For the sockets of `owner`, all of whose traffic is with `peer`. */
   tap(owner: Party, peer: Party): Tap {
     return ({ direction, local, remote, protocol, transport, bytes }) => {
-      const ends =
-        direction === 'out'
-          ? { from: owner, to: peer, source: local, destination: remote }
-          : { from: peer, to: owner, source: remote, destination: local };
-      this.record({ ...ends, protocol, transport, bytes, timeMs: performance.timeOrigin + performance.now() });
+      const isOut = direction === 'out';
+      this.record({
+        from: isOut ? owner : peer,
+        to: isOut ? peer : owner,
+        source: isOut ? local : remote,
+        destination: isOut ? remote : local,
+        protocol,
+        transport,
+        bytes,
+        timeMs: performance.timeOrigin + performance.now(),
+      });
     };
   }
 

@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomFillSync } from 'node:crypto';
 import type { OutgoingPart } from '../protocol/multipart.js';
 import { inDialect, type XmlDialect } from '../protocol/xml/dialect.js';
 import type { Timers } from './timers.js';
@@ -30,7 +30,13 @@ export function lifetimeMs({ t1Ms }: SipTimers): number {
   return 64 * t1Ms;
 }
 
+const TOKEN_BYTES = 10;
+/** Filled in bulk, since each request needs several tokens. */
+const entropy = Buffer.alloc(400 * TOKEN_BYTES);
+let used = entropy.length;
+
 /** For tags, branches, Call-IDs and nonces. */
 export function uniqueToken(): string {
-  return randomUUID().replaceAll('-', '').slice(0, 20);
+  if (used === entropy.length) used = (randomFillSync(entropy), 0);
+  return entropy.toString('hex', used, (used += TOKEN_BYTES));
 }

@@ -14,6 +14,8 @@ import { StreamLink } from './stream-link.js';
 import { DEFAULT_TLS, type TlsSettings } from './tls-settings.js';
 import { WebSocketLink } from './websocket-link.js';
 
+/** For the answers of a thousand invitees. Linux grants no more than `net.core.rmem_max`. */
+const RECEIVE_BUFFER_BYTES = 4 * 2 ** 20;
 const KEEP_ALIVE_PING = '\r\n\r\n';
 const KEEP_ALIVE_PONG = Buffer.from('\r\n');
 
@@ -28,6 +30,7 @@ export interface Transport {
   close(): Promise<void>;
 }
 
+const ignore = (): void => undefined;
 const keyOf = (hop: Hop): string => `${hop.transport} ${formatHostPort(hop)}`;
 
 /** SIP over UDP and TCP, which share a port, and over TLS and WebSocket. It dials whatever it does not listen on. */
@@ -46,8 +49,7 @@ export class SocketTransport implements Transport {
       if (this.closed) return;
       if (item.kind !== 'keep-alive') this.onMessage(item.bytes, link.remote);
       // RFC 5626 4.4.1
-      else if (item.bytes.includes(KEEP_ALIVE_PING))
-        link.send({ kind: 'keep-alive', bytes: KEEP_ALIVE_PONG }, () => undefined);
+      else if (item.bytes.includes(KEEP_ALIVE_PING)) link.send({ kind: 'keep-alive', bytes: KEEP_ALIVE_PONG }, ignore);
     },
     closed: (link) => {
       this.links.delete(link);
@@ -96,16 +98,16 @@ export class SocketTransport implements Transport {
   }
 
   isConnected(hop: Hop): boolean {
-    return this.latest.get(keyOf(hop))?.isWritable === true;
+    return hop.transport !== 'udp' && this.latest.get(keyOf(hop))?.isWritable === true;
   }
 
-  send(hop: Hop, bytes: Buffer, onError: (error: Error) => void = () => undefined): void {
+  send(hop: Hop, bytes: Buffer, onError?: (error: Error) => void): void {
     if (this.closed) return;
     const { local } = this;
     const isReachable = hop.port > 0 && hop.port <= 65535 && hop.host.includes(':') === local.host.includes(':');
     if (!isReachable || (hop.transport === 'udp' && !this.udp))
-      return queueMicrotask(() => onError(new Error(`cannot reach ${formatHostPort(hop)}`)));
-    if (hop.transport !== 'udp') return this.linkTo(hop).send({ kind: 'message', bytes }, onError);
+      return queueMicrotask(() => onError?.(new Error(`cannot reach ${formatHostPort(hop)}`)));
+    if (hop.transport !== 'udp') return this.linkTo(hop).send({ kind: 'message', bytes }, onError ?? ignore);
     this.tap?.({ protocol: 'sip', direction: 'out', transport: 'udp', local, remote: hop, bytes });
     if (this.udp) sendDatagram(this.udp, { protocol: 'sip', source: local, destination: hop, bytes }, onError);
   }
@@ -135,15 +137,18 @@ export class SocketTransport implements Transport {
         udp?.close();
         throw error;
       }
-      this.udp ??= udp?.on('message', (bytes, { address: host, port }) => this.receiveDatagram(bytes, { host, port }));
+      if (udp) makeRoomForBursts(udp);
+      this.udp ??= udp?.on('message', (bytes, { address: host, port }) =>
+        this.receiveDatagram(bytes, { transport: 'udp', host, port }),
+      );
     });
   }
 
-  private receiveDatagram(bytes: Buffer, remote: Address): void {
+  private receiveDatagram(bytes: Buffer, remote: Hop): void {
     const isSip = skipLineEndings(bytes) < bytes.length && !isNatKeepAlive(bytes);
     const protocol = isSip ? 'sip' : 'keep-alive';
     this.tap?.({ protocol, direction: 'in', transport: 'udp', local: this.local, remote, bytes });
-    if (isSip && !this.closed) this.onMessage(bytes, { transport: 'udp', ...remote });
+    if (isSip && !this.closed) this.onMessage(bytes, remote);
   }
 
   private linkTo(hop: Hop): Link {
@@ -170,6 +175,14 @@ export class SocketTransport implements Transport {
       remote,
       bytes,
     });
+  }
+}
+
+function makeRoomForBursts(socket: UdpSocket): void {
+  try {
+    socket.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
+  } catch {
+    // A system that refuses the size keeps its own, and retransmissions make up for what overflows.
   }
 }
 

@@ -1,9 +1,8 @@
 // Whom a request is about, as far as the capture shows it.
-import type { Values } from '../flows/flow.js';
+import type { Flow, Values } from '../flows/flow.js';
 import { readCriteria } from '../lab/criteria.js';
 import type { Party } from '../network/trace.js';
 import type { PresenceTopic } from '../protocol/bodies/presence.js';
-import { includesIdentity } from '../protocol/identity-set.js';
 import { ObservedCall, type ObservedProcedure, type Setting } from './procedure.js';
 import type { TemplateStep } from './templates.js';
 
@@ -13,10 +12,7 @@ export function clientsMeant(
   values: Values,
   earlier: ObservedCall | undefined,
 ): Party[] | undefined {
-  const holding = (topic: PresenceTopic, ids: readonly string[]): Party[] =>
-    [...directory.subscribers.values()].flatMap(({ party, presence }) =>
-      ids.some((id) => includesIdentity(presence[topic] ?? [], id)) ? party : [],
-    );
+  const holding = (topic: PresenceTopic, ids: readonly string[]): Party[] => directory.holding(topic, ids);
   const { criteria, groups, group } = values;
   if (typeof criteria === 'string') {
     const sets = readCriteria(criteria, lab.service.criteria).map((each) =>
@@ -31,6 +27,27 @@ export function clientsMeant(
     : typeof group === 'string'
       ? holding('affiliation', [group])
       : undefined;
+}
+
+const namesUsers = ({ elements }: Flow, meaning: string): boolean =>
+  elements[meaning]?.type === 'user' || elements[meaning]?.type === 'users';
+
+const idsIn = (values: Values, meaning: string): string[] => [values[meaning] ?? []].flat().map(String);
+
+/** Those who are logged in now, of `parties` and of the users whom a request names. */
+export function loggedInAmong(
+  { directory }: Setting,
+  flow: Flow,
+  values: Values,
+  parties: readonly Party[],
+): Set<Party> {
+  const clients = parties.map((party) => directory.subscribers.get(party));
+  for (const meaning in values)
+    if (values[meaning] !== undefined && namesUsers(flow, meaning))
+      for (const id of idsIn(values, meaning)) clients.push(directory.withId(id));
+  const loggedIn = new Set<Party>();
+  for (const client of clients) if (client?.isLoggedIn) loggedIn.add(client.party);
+  return loggedIn;
 }
 
 export interface Audience {
@@ -66,8 +83,8 @@ export function audienceOf(
     };
   };
   if (isToRequester) return { parties: [root.from], unseen: [], isOpen: false };
-  if (namedBy !== undefined && flow.to === 'client' && /^users?$/.test(procedure.flow.elements[namedBy]?.type ?? '')) {
-    const ids = [values[namedBy] ?? []].flat().map(String);
+  if (namedBy !== undefined && flow.to === 'client' && namesUsers(procedure.flow, namedBy)) {
+    const ids = idsIn(values, namedBy);
     const isShown = (id: string): boolean =>
       loggedIn.has(directory.withId(id)?.party ?? '') || flow.effect === 'ends leg';
     return narrowed(

@@ -1,13 +1,20 @@
 // What a procedure's entities did, against what its scenarios have them do: the outcome and the order.
 import type { Sighting } from '../flows/conversation.js';
 import { BASES, isDriven, roleOf, type Flow } from '../flows/flow.js';
-import type { Finding } from '../judge/results.js';
+import type { ElementResult, Finding } from '../judge/results.js';
+import { showDuration } from '../lab/duration.js';
 import { RIGHTS } from '../lab/rights.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { listWords } from '../protocol/text.js';
-import { showDuration } from '../runner/messages.js';
 import { effectFindings, strayFindings } from './effect-check.js';
-import { unshown, type HangUps, type JudgedMessage, type ObservedProcedure, type Setting } from './procedure.js';
+import {
+  unshown,
+  type HangUps,
+  type Hindsight,
+  type JudgedMessage,
+  type ObservedProcedure,
+  type Setting,
+} from './procedure.js';
 import type { Script } from './templates.js';
 
 /** Its request, though received, was not taken for its media or its bodies. */
@@ -17,12 +24,10 @@ const describeRefusal = ({ message }: Sighting): string =>
   `${message.summary}${message.warningCodes.map((code) => ` with warning ${code}`).join('')}`;
 
 export function wasRefused({ root, messages }: ObservedProcedure): boolean {
-  const results = messages
-    .filter(({ flow, result }) => flow.answers && result.to === root.from)
-    .flatMap(({ result }) => result.elements);
+  const isFailure = ({ meaning, actual }: ElementResult): boolean => meaning === 'result' && actual === 'failure';
   return (
     (root.final?.message.status ?? 0) >= 300 ||
-    results.some(({ meaning, actual }) => meaning === 'result' && actual === 'failure')
+    messages.some(({ flow, result }) => flow.answers && result.to === root.from && result.elements.some(isFailure))
   );
 }
 
@@ -33,22 +38,20 @@ export function traitsOf({ root, values, messages, call }: ObservedProcedure): S
     call
       ?.legOf(root.from)
       ?.setup.provisionals.some(({ message, event }) => message.status === 180 && event.frame < root.firstFrame);
-  return new Set([
-    ...Object.keys(values).filter((meaning) => values[meaning] !== undefined),
-    ...(hasPartner ? ['partner'] : []),
-    ...(hasRung ? ['rung'] : []),
-  ]);
+  const traits = new Set<string>();
+  for (const meaning in values) if (values[meaning] !== undefined) traits.add(meaning);
+  if (hasPartner) traits.add('partner');
+  return hasRung ? traits.add('rung') : traits;
 }
 
 function outcomeFindings({ directory, templates }: Setting, procedure: ObservedProcedure, clause: string): Finding[] {
   const { root, flow, findings, messages } = procedure;
   const { final } = root;
   if (!final) return [];
+  const rights = directory.profileOf(root.from)?.rights;
+  const refusals = rights ? templates.refusalsOf(flow, traitsOf(procedure)) : [];
   const { lackedRight: lacked, refusal } =
-    templates
-      .refusalsOf(flow, traitsOf(procedure))
-      .find(({ lackedRight }) => lackedRight && directory.profileOf(root.from)?.rights.has(lackedRight) === false) ??
-    {};
+    refusals.find(({ lackedRight }) => lackedRight && !rights?.has(lackedRight)) ?? {};
   const about = { clause, sender: root.to, frame: final.event.frame, element: 'result' };
   if (!wasRefused(procedure))
     return lacked
@@ -223,7 +226,7 @@ function rosterFindings({ flow, root: { final } }: ObservedProcedure, clause: st
 }
 
 export function conductFindings(
-  setting: Setting,
+  setting: Hindsight,
   procedure: ObservedProcedure,
   script: Script | undefined,
   clause: string,

@@ -4,18 +4,20 @@ import { Exchange } from '../flows/conversation.js';
 import { GROUP_MANAGEMENT, PARTNER, SERVER, type Role } from '../flows/flow.js';
 import type { UserProfile } from '../lab/cast.js';
 import type { Lab } from '../lab/lab.js';
-import { jsonOf } from '../network/http-client.js';
 import type { Party } from '../network/trace.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { activeIds, type PresenceTopic } from '../protocol/bodies/presence.js';
-import { EXTENSION_FLOWS } from '../protocol/mcptt.js';
+import { EXTENSION_FLOWS, isWithdrawal } from '../protocol/mcptt.js';
 import { SipMessage } from '../protocol/sip/message.js';
 import { identityKey, parseHostPort, parseUri, sameIdentity, type HostPort } from '../protocol/sip/uri.js';
+import { jsonOf } from '../protocol/text.js';
 import type { EndToEnd, NodeName } from './hops.js';
 
 /** One client: a public user identity at a node. */
 export interface KnownClient {
   readonly party: Party;
+  /** Its place in the order of appearance. */
+  readonly number: number;
   readonly node: NodeName;
   readonly publicId: string;
   /** Its MCPTT ID, if the lab file or its own messages give it. */
@@ -28,8 +30,11 @@ export interface KnownClient {
 }
 
 const matches = (node: NodeName, peers: readonly HostPort[]): boolean => {
-  const address = parseHostPort(node);
-  return peers.some(({ host, port }) => host === address?.host && (port ?? address.port) === address.port);
+  for (const { host, port } of peers) {
+    const address = parseHostPort(node);
+    if (host === address?.host && (port ?? address.port) === address.port) return true;
+  }
+  return false;
 };
 
 /** All that shows a partner server which only refuses: it is asked by a service's name, in another domain. */
@@ -60,8 +65,17 @@ function rolesShownBy(request: SipMessage, partnerPsi: string | undefined): { fr
 }
 
 function idInToken(token = ''): string | undefined {
-  const id = jsonOf({ body: Buffer.from(token.split('.')[1] ?? '', 'base64url') })?.mcptt_id;
+  const id = jsonOf(Buffer.from(token.split('.')[1] ?? '', 'base64url'))?.mcptt_id;
   return typeof id === 'string' ? id : undefined;
+}
+
+/** Clients by what they are or have, such as an MCPTT ID or an affiliation. */
+type Index = Map<string, Set<KnownClient>>;
+
+function reindex(index: Index, client: KnownClient, before: readonly string[], after: readonly string[]): void {
+  for (const key of before.map(identityKey))
+    if (index.get(key)?.delete(client) && index.get(key)?.size === 0) index.delete(key);
+  for (const key of after.map(identityKey)) index.set(key, (index.get(key) ?? new Set<KnownClient>()).add(client));
 }
 
 export class Directory {
@@ -71,7 +85,11 @@ export class Directory {
   private readonly votes = new Map<NodeName, number>();
   private readonly servers = new Map<NodeName, Party>();
   private readonly atNode = new Map<NodeName, Map<string, KnownClient>>();
-
+  private readonly indexes: Record<PresenceTopic | 'id', Index> = {
+    id: new Map(),
+    affiliation: new Map(),
+    alias: new Map(),
+  };
   private readonly domains = new Map<NodeName, string>();
   private readonly neighbours = new Set<string>();
 
@@ -108,8 +126,8 @@ export class Directory {
   }
 
   copy(): Directory {
-    const { subscribers, addresses, votes, servers, atNode, domains, neighbours } = this;
-    const state = structuredClone({ subscribers, addresses, votes, servers, atNode, domains, neighbours });
+    const { subscribers, addresses, votes, servers, atNode, indexes, domains, neighbours } = this;
+    const state = structuredClone({ subscribers, addresses, votes, servers, atNode, indexes, domains, neighbours });
     return Object.assign(new Directory(this.lab, this.isCastGiven), state);
   }
 
@@ -125,9 +143,22 @@ export class Directory {
     return message.isRequest ? parties : [parties[1], parties[0]];
   }
 
+  knows(node: NodeName): boolean {
+    return this.servers.has(node) || this.atNode.has(node);
+  }
+
+  /** The last to appear, if a user has several clients. */
   withId(id: string | undefined): KnownClient | undefined {
-    // Where nothing gives a user's MCPTT ID, it may well be the public identity.
-    return [...this.subscribers.values()].findLast((each) => sameIdentity(each.id ?? each.publicId, id));
+    let last: KnownClient | undefined;
+    if (id !== undefined)
+      for (const each of this.indexes.id.get(identityKey(id)) ?? []) if (each.number > (last?.number ?? 0)) last = each;
+    return last;
+  }
+
+  /** Those who have any of these affiliations or aliases. */
+  holding(topic: PresenceTopic, ids: readonly string[]): Party[] {
+    const clients = new Set(ids.flatMap((id) => [...(this.indexes[topic].get(identityKey(id)) ?? [])]));
+    return [...clients].sort((a, b) => a.number - b.number).map(({ party }) => party);
   }
 
   profileOf(party: Party): UserProfile | undefined {
@@ -139,19 +170,22 @@ export class Directory {
     const { info, presence } = bodiesOf(message);
     const subscriber = this.subscribers.get(method === 'NOTIFY' ? to : from);
     if (!subscriber) return;
-    if (method === 'PUBLISH' || method === 'REGISTER') subscriber.id ??= idInToken(info.accessToken) ?? info.requestUri;
-    const isWithdrawal = message.expiresSeconds === 0 || message.contact?.params.get('expires') === '0';
-    if (method === 'REGISTER' || message.event === 'poc-settings') subscriber.isLoggedIn = !isWithdrawal;
+    if (subscriber.id === undefined && (method === 'PUBLISH' || method === 'REGISTER')) {
+      subscriber.id = idInToken(info.accessToken) ?? info.requestUri;
+      if (subscriber.id !== undefined) reindex(this.indexes.id, subscriber, [subscriber.publicId], [subscriber.id]);
+    }
+    if (method === 'REGISTER' || message.event === 'poc-settings') subscriber.isLoggedIn = !isWithdrawal(message);
     if (message.event !== 'presence' || method === 'SUBSCRIBE') return;
     const topic =
       presence && (presence.alias.items.length > 0 || presence.alias.publicationId !== undefined)
         ? 'alias'
         : 'affiliation';
     if (method === 'PUBLISH') for (const { id } of presence?.affiliation.items ?? []) subscriber.askedGroups.add(id);
-    if (presence)
-      subscriber.presence[topic] =
-        method === 'NOTIFY' ? activeIds(presence, topic) : presence[topic].items.map(({ id }) => id);
-    else if (isWithdrawal) subscriber.presence.affiliation = [];
+    if (!presence && !isWithdrawal(message)) return;
+    const ids =
+      presence && (method === 'NOTIFY' ? activeIds(presence, topic) : presence[topic].items.map(({ id }) => id));
+    reindex(this.indexes[topic], subscriber, subscriber.presence[topic] ?? [], ids ?? []);
+    subscriber.presence[topic] = ids ?? [];
   }
 
   private noteService(
@@ -179,7 +213,7 @@ export class Directory {
   private roleAt(node: NodeName): Role {
     const { clients, servers, proxies } = this.lab.roles;
     if (matches(node, clients)) return 'client';
-    return matches(node, [...servers, ...proxies]) || this.servers.has(node) || (this.votes.get(node) ?? 0) > 0
+    return this.servers.has(node) || (this.votes.get(node) ?? 0) > 0 || matches(node, servers) || matches(node, proxies)
       ? 'server'
       : 'client';
   }
@@ -204,12 +238,14 @@ export class Directory {
   private partyAt(node: NodeName, identity = '', mayBeNew: boolean): Party {
     if (this.roleAt(node) === 'server') return this.serverAt(node);
     const known = this.atNode.get(node) ?? new Map<string, KnownClient>();
-    const [only] = known.size === 1 && !(mayBeNew && !identity.includes('anonymous')) ? known.values() : [];
-    const found = known.get(identityKey(identity)) ?? only;
+    const isTheOnly = known.size === 1 && (!mayBeNew || identity.includes('anonymous'));
+    const found = isTheOnly ? known.values().next().value : known.get(identityKey(identity));
     if (found) return found.party;
-    const party = `client ${this.subscribers.size + 1}`;
+    const number = this.subscribers.size + 1;
+    const party = `client ${number}`;
     const subscriber = {
       party,
+      number,
       node,
       publicId: identity,
       id: this.lab.cast.userWithPublicId(identity)?.id,
@@ -219,6 +255,8 @@ export class Directory {
     };
     this.atNode.set(node, known.set(identityKey(identity), subscriber));
     this.subscribers.set(party, subscriber);
+    // Where nothing gives a user's MCPTT ID, it may well be the public identity.
+    reindex(this.indexes.id, subscriber, [], [subscriber.id ?? identity]);
     this.addresses.set(party, node);
     return party;
   }

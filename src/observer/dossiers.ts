@@ -1,45 +1,49 @@
 // Files each hop's copy, retransmission and ACK, and what was found of it, with the procedure of its transaction.
 import type { Exchange } from '../flows/conversation.js';
-import type { TraceEvent } from '../network/trace.js';
 import type { SipMessage } from '../protocol/sip/message.js';
+import type { HopEvent } from './hops.js';
 import type { ObservedFinding } from './observed-case.js';
 import type { ObservedProcedure } from './procedure.js';
 import type { Recogniser } from './recogniser.js';
 
 export interface Dossier {
-  readonly events: TraceEvent[];
+  readonly events: HopEvent[];
   readonly findings: ObservedFinding[];
 }
 
 /** Undefined for the messages that belong to no procedure. */
 type Owner = ObservedProcedure | undefined;
 
-const transactionOf = ({ callId, fromTag, cseq, method }: SipMessage): string =>
-  `${callId} ${fromTag} ${cseq?.number} ${method === 'ACK' ? 'INVITE' : method}`;
+const transactionOf = ({ fromTag, cseq, method }: SipMessage): string =>
+  `${fromTag} ${cseq?.number} ${method === 'ACK' ? 'INVITE' : method}`;
 
 export class Dossiers {
-  private readonly byTransaction = new Map<string, Owner>();
-  private readonly byCallId = new Map<string, Owner>();
   private readonly dossiers = new Map<Owner, Dossier>();
 
-  constructor(exchanges: readonly Exchange[], recogniser: Recogniser) {
-    for (const exchange of exchanges) {
-      const { message } = exchange.request;
-      // A NOTIFY, a PRACK or an attempt without credentials goes with the rest of its Call-ID.
-      const [own, first] = [recogniser.procedureOf(exchange), this.byCallId.get(message.callId)];
-      this.byTransaction.set(transactionOf(message), own ?? first);
-      this.byCallId.set(message.callId, first ?? own);
-    }
-    for (const [{ request }, remarks] of recogniser.remarks) this.about(request.message).findings.push(...remarks);
-  }
+  constructor(private readonly recogniser: Recogniser) {}
 
   of(owner: Owner): Dossier {
-    const dossier = this.dossiers.get(owner) ?? { events: [], findings: [] };
-    this.dossiers.set(owner, dossier);
+    let dossier = this.dossiers.get(owner);
+    if (!dossier) this.dossiers.set(owner, (dossier = { events: [], findings: [] }));
     return dossier;
   }
 
-  about(message: SipMessage): Dossier {
-    return this.of(this.byTransaction.get(transactionOf(message)) ?? this.byCallId.get(message.callId));
+  /** Takes the exchanges of one Call-ID, and gives the way to the dossier of each of its messages. */
+  open(exchanges: readonly Exchange[]): (message: SipMessage) => Dossier {
+    const byTransaction = new Map<string, Owner>();
+    let first: Owner;
+    for (const exchange of exchanges) {
+      // A NOTIFY, a PRACK or an attempt without credentials goes with the rest of its Call-ID.
+      const own = this.recogniser.procedureOf(exchange);
+      first ??= own;
+      if (own && own !== first) byTransaction.set(transactionOf(exchange.request.message), own);
+    }
+    const about = (message: SipMessage): Dossier =>
+      this.of(byTransaction.size === 0 ? first : (byTransaction.get(transactionOf(message)) ?? first));
+    for (const exchange of exchanges) {
+      const remarks = this.recogniser.remarks.get(exchange);
+      if (remarks) about(exchange.request.message).findings.push(...remarks);
+    }
+    return about;
   }
 }

@@ -1,17 +1,17 @@
 // What a server did because of a request: for everyone whom it is about, and for nobody else.
 import { BASES } from '../flows/flow.js';
 import type { Finding } from '../judge/results.js';
+import { showDuration } from '../lab/duration.js';
 import type { Party } from '../network/trace.js';
 import { excerpt } from '../protocol/defect.js';
 import { listWords } from '../protocol/text.js';
-import { showDuration } from '../runner/messages.js';
-import { audienceOf } from './audience.js';
+import { audienceOf, type Audience } from './audience.js';
 import type { ObservedFinding } from './observed-case.js';
-import { unshown, type HangUps, type ObservedProcedure, type Setting } from './procedure.js';
-import type { Script } from './templates.js';
+import { unshown, type HangUps, type Hindsight, type ObservedProcedure, type Setting } from './procedure.js';
+import type { Script, TemplateStep } from './templates.js';
 
 /** Whether the capture would have shown an effect by now: the call has gone on and ended, or the time is up. */
-function isOverdue({ lab, endMs, hasHoles }: Setting, { root, call }: ObservedProcedure, hangUps: HangUps): boolean {
+function isOverdue({ lab, endMs, hasHoles }: Hindsight, { root, call }: ObservedProcedure, hangUps: HangUps): boolean {
   if (hasHoles) return false;
   const sinceMs = (root.final ?? root.request).event.timeMs;
   const leg = call?.legOf(root.from);
@@ -20,7 +20,7 @@ function isOverdue({ lab, endMs, hasHoles }: Setting, { root, call }: ObservedPr
 }
 
 export function effectFindings(
-  setting: Setting,
+  setting: Hindsight,
   procedure: ObservedProcedure,
   { template, required }: Script,
   hangUps: HangUps,
@@ -83,6 +83,9 @@ export function effectFindings(
 export function strayFindings(setting: Setting, procedure: ObservedProcedure, { template }: Script): Finding[] {
   const { root, messages } = procedure;
   const refusalFrame = root.final && !root.final.message.isSuccess ? root.final.event.frame : Infinity;
+  const audiences = new Map<TemplateStep, Audience>();
+  const audienceFor = (step: TemplateStep): Audience =>
+    audiences.get(step) ?? (audiences.set(step, audienceOf(setting, procedure, step)).get(step) as Audience);
   return messages.flatMap(({ flow, sighting: { event, message, exchange } }): Finding | [] => {
     if (!message.isRequest || exchange === root || flow.to !== 'client' || !['INVITE', 'BYE'].includes(flow.method))
       return [];
@@ -92,9 +95,7 @@ export function strayFindings(setting: Setting, procedure: ObservedProcedure, { 
         ...unshown(event, template.scenario.clause, element, 'none, as the request was refused', 'one'),
         severity: 'failure',
       };
-    const steps = template.steps
-      .filter((step) => step.flow === flow)
-      .map((step) => audienceOf(setting, procedure, step));
+    const steps = template.steps.filter((step) => step.flow === flow).map(audienceFor);
     const isMeant =
       steps.length === 0 ||
       steps.some(({ parties, unseen, isOpen }) => isOpen || unseen.length > 0 || parties.includes(event.to));

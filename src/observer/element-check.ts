@@ -1,55 +1,72 @@
 // One message of a capture against its table. Only what the capture has shown is expected of a value.
 import type { Term } from '../flows/conditions.js';
 import { Exchange, type Sighting } from '../flows/conversation.js';
-import { roleOf, type Flow, type Values } from '../flows/flow.js';
-import { circumstancesOf, type Expectation, type Scene } from '../judge/expectation.js';
+import { roleOf, type Flow, type Users, type Value, type Values } from '../flows/flow.js';
+import type { TableRow } from '../flows/tables.js';
+import { circumstancesOf } from '../judge/expectation.js';
 import { ruleFindings } from '../judge/message-check.js';
 import type { Finding, MessageResult } from '../judge/results.js';
 import { checkTable, nameOfRow } from '../judge/table-check.js';
 import type { Expected } from '../judge/values.js';
-import { Cast, type UserProfile } from '../lab/cast.js';
 import type { Party } from '../network/trace.js';
 import type { KnownClient } from './directory.js';
 import { ObservedCall, type ObservedProcedure, type Setting } from './procedure.js';
 
-type Context = Pick<ObservedProcedure, 'root' | 'flow' | 'binding'> & { readonly call?: ObservedCall };
+type Context = Pick<ObservedProcedure, 'root' | 'flow' | 'values' | 'binding'> & { readonly call?: ObservedCall };
 
 const INDICATORS = ['broadcast', 'emergency', 'imminent peril'];
 
 /** To the judge, anyone who has a public identity is a user. */
-function anyoneIn({ lab, directory }: Setting, exchange: Exchange): Cast {
-  const subscriber = directory.subscribers.get(exchange.leg?.setup.from ?? exchange.from);
-  const userWithPublicId = (uri: string): Partial<UserProfile> | undefined =>
-    uri.includes('anonymous') ? undefined : { id: subscriber?.id ?? uri };
-  return Object.assign(Object.create(lab.cast) as Cast, { userWithPublicId });
+function anyoneIn({ directory }: Setting, exchange: Exchange): Users {
+  return {
+    userWithPublicId: (uri) =>
+      uri.includes('anonymous')
+        ? undefined
+        : { id: directory.subscribers.get(exchange.leg?.setup.from ?? exchange.from)?.id ?? uri },
+  };
 }
 
-export function valuesIn(setting: Setting, flow: Flow, sighting: Sighting): Values {
+export function valuesIn(setting: Setting, { elements }: Flow, sighting: Sighting): Values {
   const cast = anyoneIn(setting, sighting.exchange);
-  return Object.fromEntries(
-    Object.entries(flow.elements).map(([meaning, element]) => [meaning, element.read(sighting, cast).value]),
-  );
+  const values: Record<string, Value | undefined> = {};
+  for (const meaning in elements) values[meaning] = elements[meaning]?.read(sighting, cast).value;
+  return values;
+}
+
+const ANY: Expected = {};
+const idOf = ({ id }: KnownClient): string | undefined => id;
+const aliasesOf = ({ presence }: KnownClient): readonly string[] | undefined => presence.alias;
+
+/** What these clients have, if that is known of them all. */
+function knownOf(
+  { directory }: Setting,
+  parties: Iterable<Party> | undefined,
+  pick: (client: KnownClient) => string | readonly string[] | undefined,
+): Expected {
+  let oneOf: string[] | undefined;
+  for (const party of parties ?? []) {
+    const client = directory.subscribers.get(party);
+    const value = client && pick(client);
+    if (value === undefined) return ANY;
+    oneOf = (oneOf ?? []).concat(value);
+  }
+  return oneOf ? { oneOf } : ANY;
 }
 
 function expectedOf(
   setting: Setting,
-  { root, flow: asked, call }: Context,
+  { root, flow: asked, values, call }: Context,
   flow: Flow,
   { event, exchange, message }: Sighting,
   meaning: string,
 ): Expected {
-  const { directory, templates } = setting;
-  const client = [roleOf(event.from) === 'client' ? event.from : event.to];
-  const requesters = call?.isFromStart ? [...call.requesters] : [];
-  const known = (
-    parties: readonly Party[],
-    pick: (subscriber: KnownClient) => string | readonly string[] | undefined,
-  ): Expected => {
-    const values = parties.map((party) => directory.subscribers.get(party)).map((each) => each && pick(each));
-    return values.length === 0 || values.includes(undefined) ? {} : { oneOf: values.flatMap((each) => each ?? []) };
-  };
+  const { templates } = setting;
+  const isClients = roleOf(event.from) === 'client';
+  const requesters = call?.isFromStart ? call.requesters : undefined;
   const isRequest = exchange === root && message.isRequest;
-  const fact = isRequest || !call?.isFromStart ? undefined : call.facts.get(meaning);
+  // Of a regroup or an alert that began before a pause, only what this request says is known.
+  const said: Values = !call && values.group !== undefined && asked.effect !== undefined ? values : {};
+  const fact = isRequest ? undefined : call?.isFromStart ? call.facts.get(meaning) : said[meaning];
   const isRequired = fact !== undefined && templates.repeatedIn(asked, flow).includes(meaning);
   // Other calls, and one on an alert's group, may get their indicators from the group's configuration.
   const isUnasked =
@@ -60,18 +77,20 @@ function expectedOf(
     !call.facts.has('group');
   switch (flow.elements[meaning]?.usual) {
     case 'the client':
-      return known(client, ({ id }) => id);
+      return knownOf(setting, [isClients ? event.from : event.to], idOf);
     case 'a requester':
-      return known(requesters, ({ id }) => id);
+      return knownOf(setting, requesters, idOf);
     // A client may name an alias that is not active. It is for the server not to pass that on.
     case 'an alias of the client':
-      return roleOf(event.from) === 'client' ? {} : known(client, ({ presence }) => presence.alias);
+      return isClients ? ANY : knownOf(setting, [event.to], aliasesOf);
     case 'an alias of a requester':
-      return known(requesters, ({ presence }) => presence.alias);
-    case 'the group':
-      return isRequest || call?.group === undefined ? {} : { oneOf: [call.group] };
+      return knownOf(setting, requesters, aliasesOf);
+    case 'the group': {
+      const group = call?.group ?? said.group;
+      return isRequest || group === undefined ? ANY : { oneOf: [group] };
+    }
     case 'as requested':
-      return fact === undefined ? (isUnasked ? { oneOf: [] } : {}) : { oneOf: [fact], isRequired };
+      return fact === undefined ? (isUnasked ? { oneOf: [] } : ANY) : { oneOf: [fact], isRequired };
     default:
       return { isRequired };
   }
@@ -90,35 +109,38 @@ export function checkElements(
     'element' in term ||
     (call?.isFromStart === true &&
       (profile !== undefined || term.circumstance !== 'the recipient may modify the call'));
-  const { clause, rows } = setting.tables.of(flow);
-  const table = {
-    clause,
-    rows: rows.map((row) => ({ ...row, conditions: row.conditions.filter(({ terms }) => terms.every(isKnowable)) })),
-  };
-  const expected = new Map(
-    Object.keys(flow.elements).map((meaning) => [meaning, expectedOf(setting, context, flow, sighting, meaning)]),
-  );
-  const circumstances = circumstancesOf(
-    { users: new Map(profile && [[to, profile]]) } as Pick<Scene, 'users'> as Scene,
-    { call, to } as Pick<Expectation, 'call' | 'to'> as Expectation,
-  );
-  const { elements, findings } = checkTable(sighting, {
-    flow,
-    table,
-    binding,
-    cast: anyoneIn(setting, sighting.exchange),
-    expected,
-    circumstances,
+  const whole = setting.tables.of(flow);
+  const isWhollyKnowable = (row: TableRow): boolean => row.conditions.every(({ terms }) => terms.every(isKnowable));
+  const narrowed = (row: TableRow): TableRow => ({
+    ...row,
+    conditions: row.conditions.filter(({ terms }) => terms.every(isKnowable)),
   });
+  const table = whole.rows.every(isWhollyKnowable) ? whole : { clause: whole.clause, rows: whole.rows.map(narrowed) };
+  const expected = new Map<string, Expected>();
+  for (const meaning in flow.elements) expected.set(meaning, expectedOf(setting, context, flow, sighting, meaning));
+  const circumstances = circumstancesOf(call, profile);
+  const cast = anyoneIn(setting, sighting.exchange);
+  const { elements, findings } = checkTable(sighting, { flow, table, binding, cast, expected, circumstances });
   // An element that a dialog implies was judged where the dialog began.
   const opensDialog = sighting.message.isRequest && !sighting.exchange.isInDialog;
-  const inherited = elements.filter(({ carriage }) => carriage === 'implied' && !opensDialog).map(nameOfRow);
-  const own = [...findings.filter(({ element }) => !inherited.includes(element)), ...ruleFindings({ flow }, sighting)];
+  const inherited =
+    opensDialog || findings.length === 0
+      ? []
+      : elements.filter(({ carriage }) => carriage === 'implied').map(nameOfRow);
+  const own = findings.filter(({ element }) => !inherited.includes(element)).concat(ruleFindings({ flow }, sighting));
   const shown = elements.map((each) =>
-    inherited.includes(nameOfRow(each)) && each.result !== 'ok' ? { ...each, result: 'not-checked' as const } : each,
+    each.result !== 'ok' && inherited.includes(nameOfRow(each)) ? { ...each, result: 'not-checked' as const } : each,
   );
   return {
-    result: { flow: flow.name, from, to, frame, summary: sighting.message.summary, table: clause, elements: shown },
+    result: {
+      flow: flow.name,
+      from,
+      to,
+      frame,
+      summary: sighting.message.summary,
+      table: table.clause,
+      elements: shown,
+    },
     findings: own.map((finding) => ({ ...finding, sender: from, frame })),
   };
 }

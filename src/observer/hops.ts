@@ -1,81 +1,151 @@
 // Ties the copies of a SIP message on each hop together, by their Via header fields (RFC 3261 16.6, 16.7).
 import type { WireMessage } from '../capture/reading/dissector.js';
 import { SIP_PORT, type Address } from '../network/address.js';
+import type { Party, TraceEvent } from '../network/trace.js';
 import { parseVia, type Via } from '../protocol/sip/fields.js';
-import { SipMessage } from '../protocol/sip/message.js';
+import type { SipMessage } from '../protocol/sip/message.js';
 import { formatHostPort } from '../protocol/sip/uri.js';
+import { AddressMap } from './address-map.js';
+import type { Thread } from './thread.js';
 
 /** A SIP entity, by the address that it listens at. */
 export type NodeName = string;
 
-export interface HopMessage extends WireMessage {
+export interface SipOnWire extends WireMessage {
   readonly message: SipMessage;
+  readonly thread: Thread;
+}
+
+export interface HopMessage extends SipOnWire {
+  /** Its place among the messages, of which one frame may hold several. */
+  readonly serial: number;
   readonly sender: NodeName;
   recipient: NodeName;
   /** The copy that the sender was given, if it is a proxy and the capture has that too. */
   earlier?: HopMessage;
   /** For a request: the copy that its recipient passed on. */
   later?: HopMessage;
+  /** For a retransmitted request, which goes the way of this one. */
+  first?: HopMessage;
   /** For a response: the request on the same hop. */
   request?: HopMessage;
+  /** For a CANCEL, or the ACK of a refusal: the INVITE on the same hop. */
+  invite?: HopMessage;
+  /** As it stands between the two ends of its transaction, unless it is a proxy's. */
+  named?: HopEvent;
 }
 
-const viaKey = (via: Via | undefined, { callId, cseq }: SipMessage, method: string): string =>
-  `${via?.params.get('branch')} ${via && formatHostPort(via)} ${callId} ${cseq?.number} ${method}`;
+export interface HopEvent extends TraceEvent {
+  readonly hop: HopMessage;
+}
+
+export function eventOf(hop: HopMessage, from: Party, to: Party): HopEvent {
+  const { frame, timeMs, transport, source, destination, bytes, message } = hop;
+  return { frame, timeMs, from, to, protocol: 'sip', transport, source, destination, bytes, message, hop };
+}
 
 /** Knows entities across connections and source ports. It lasts for the whole capture. */
 export class Nodes {
-  private readonly bySocket = new Map<string, NodeName>();
+  private readonly bySocket = new AddressMap<NodeName>();
+  private messages = 0;
 
   at(address: Address): NodeName {
-    const socket = formatHostPort(address);
-    return this.bySocket.get(socket) ?? socket;
+    return this.bySocket.get(address) ?? this.bySocket.set(address, formatHostPort(address));
   }
 
   /** A request may leave from any port. Its Via has the one that its sender listens on, unless a NAT is between. */
-  senderOf({ source, transport }: WireMessage, { topVia }: SipMessage): NodeName {
-    const socket = formatHostPort(source);
-    const name =
-      topVia?.host === source.host && (transport !== 'ws' || topVia.port !== undefined)
-        ? formatHostPort({ host: source.host, port: topVia.port ?? SIP_PORT })
-        : this.at(source);
-    if (name !== socket) this.bySocket.set(socket, name);
-    return name;
+  senderOf({ source, transport, message: { topVia } }: SipOnWire): NodeName {
+    if (topVia?.host !== source.host || (transport === 'ws' && topVia.port === undefined)) return this.at(source);
+    const port = topVia.port ?? SIP_PORT;
+    const name = formatHostPort({ host: source.host, port });
+    if (port !== source.port) return this.bySocket.set(source, name);
+    // One text for each name, since they are compared and looked up over and over.
+    const known = this.at(source);
+    return known === name ? known : name;
+  }
+
+  nextSerial(): number {
+    return this.messages++;
   }
 }
 
-export function linkHops(
-  wire: readonly (WireMessage & { readonly message: SipMessage })[],
-  nodes: Nodes,
-): HopMessage[] {
-  const requests = new Map<string, HopMessage>();
-  const responses = new Map<string, HopMessage>();
-  return wire.map((each) => {
-    const { message, source, destination } = each;
-    const { method, topVia, isRequest, status } = message;
-    const key = viaKey(topVia, message, method);
-    const below = viaKey(parseVia(message.list('via')[1] ?? ''), message, method);
-    const request = isRequest ? undefined : requests.get(key);
-    const sender = isRequest ? nodes.senderOf(each, message) : (request?.recipient ?? nodes.at(source));
-    const hop: HopMessage = { ...each, sender, recipient: request?.sender ?? nodes.at(destination), request };
-    if (isRequest) {
-      hop.earlier = requests.get(below);
-      if (hop.earlier) Object.assign(hop.earlier, { later: hop.earlier.later ?? hop, recipient: sender });
-      // A retransmission goes the way of the first copy.
-      const first = requests.get(key);
-      if (first) Object.defineProperty(hop, 'later', { get: () => first.later });
-      else requests.set(key, hop);
-    } else {
-      const tag = `${status} ${message.toTag}`;
-      hop.earlier = responses.get(`${key} ${tag}`);
-      responses.set(`${below} ${tag}`, hop);
-    }
-    return hop;
-  });
+/** Whether two messages of one method would be of one transaction, with these Vias on top. */
+function isOfTransaction(other: SipMessage, otherVia: Via | undefined, own: SipMessage, via: Via | undefined): boolean {
+  return (
+    other.cseq?.number === own.cseq?.number &&
+    otherVia?.port === via?.port &&
+    otherVia?.host === via?.host &&
+    otherVia?.params.get('branch') === via?.params.get('branch')
+  );
 }
 
+/** For the messages of one Call-ID. */
+export class HopLinker {
+  /** Without their retransmissions. */
+  private readonly requests: HopMessage[] = [];
+  /** Those that a proxy has to pass on, with the Via that will then be on top. */
+  private readonly responses: { readonly hop: HopMessage; readonly below: Via }[] = [];
+
+  link(wire: SipOnWire, nodes: Nodes): HopMessage {
+    const { frame, timeMs, protocol, transport, source, destination, bytes, message, thread } = wire;
+    const { method, topVia, isRequest } = message;
+    const secondVia = message.list('via')[1];
+    const below = secondVia === undefined ? undefined : parseVia(secondVia);
+    const known = this.requestWith(topVia, message, method);
+    const request = isRequest ? undefined : known;
+    const sender = isRequest ? nodes.senderOf(wire) : (request?.recipient ?? nodes.at(source));
+    const isAboutInvite = isRequest && (method === 'ACK' || method === 'CANCEL');
+    const hop: HopMessage = {
+      frame,
+      timeMs,
+      protocol,
+      transport,
+      source,
+      destination,
+      bytes,
+      message,
+      thread,
+      serial: nodes.nextSerial(),
+      sender,
+      recipient: request?.sender ?? nodes.at(destination),
+      earlier: undefined,
+      later: undefined,
+      first: isRequest ? known : undefined,
+      request,
+      invite: isAboutInvite ? this.requestWith(topVia, message, 'INVITE') : undefined,
+      named: undefined,
+    };
+    if (isRequest) {
+      const earlier = (hop.earlier = below && this.requestWith(below, message, method));
+      if (earlier) [earlier.later, earlier.recipient] = [earlier.later ?? hop, sender];
+      if (!known) this.requests.push(hop);
+    } else {
+      hop.earlier = this.responses.findLast(
+        ({ hop: { message: other }, below: via }) =>
+          other.status === message.status &&
+          other.method === method &&
+          isOfTransaction(other, via, message, topVia) &&
+          other.toTag === message.toTag,
+      )?.hop;
+      if (below) this.responses.push({ hop, below });
+    }
+    return hop;
+  }
+
+  private requestWith(via: Via | undefined, own: SipMessage, method: string): HopMessage | undefined {
+    return this.requests.findLast(
+      ({ message }) => message.method === method && isOfTransaction(message, message.topVia, own, via),
+    );
+  }
+}
+
+export const laterCopyOf = (hop: HopMessage): HopMessage | undefined => (hop.first ?? hop).later;
 export const originOf = (hop: HopMessage): HopMessage => (hop.earlier ? originOf(hop.earlier) : hop);
-export const lastCopyOf = (hop: HopMessage): HopMessage => (hop.later ? lastCopyOf(hop.later) : hop);
+
+function lastCopyOf(hop: HopMessage): HopMessage {
+  const later = laterCopyOf(hop);
+  return later ? lastCopyOf(later) : hop;
+}
 
 /** A message as its maker sent it, between the two ends of its transaction. */
 export interface EndToEnd {
@@ -84,21 +154,14 @@ export interface EndToEnd {
   readonly to: NodeName;
 }
 
-/** Leaves out the copies that proxies pass on, and what they send on their own hop alone: 100, ACK and CANCEL. */
-export function endToEnd(hops: readonly HopMessage[]): EndToEnd[] {
-  const invites = new Map<string, HopMessage>();
-  return hops.flatMap((hop): EndToEnd | [] => {
-    const { message, request } = hop;
-    if (hop.earlier) return [];
-    const asked = message.isRequest ? hop : request;
-    if (!asked) return { hop, from: hop.sender, to: hop.recipient };
-    const key = viaKey(asked.message.topVia, asked.message, 'INVITE');
-    if (asked.message.method === 'INVITE' && message.isRequest)
-      for (let copy: HopMessage | undefined = hop; copy; copy = copy.later)
-        invites.set(viaKey(copy.message.topVia, copy.message, 'INVITE'), copy);
-    const invite = message.method === 'ACK' || message.method === 'CANCEL' ? invites.get(key) : undefined;
-    if (invite?.earlier || (message.status === 100 && asked.later)) return [];
-    const [asker, answerer] = [originOf(asked).sender, lastCopyOf(invite ?? asked).recipient];
-    return message.isRequest ? { hop, from: asker, to: answerer } : { hop, from: answerer, to: asker };
-  });
+/** Undefined for a copy that a proxy passes on, and for what it sends on its own hop alone: 100, ACK and CANCEL. */
+export function endToEnd(hop: HopMessage): EndToEnd | undefined {
+  const { message, request } = hop;
+  if (hop.earlier) return undefined;
+  const asked = message.isRequest ? hop : request;
+  if (!asked) return { hop, from: hop.sender, to: hop.recipient };
+  const { invite } = asked;
+  if (invite?.earlier || (message.status === 100 && asked.later)) return undefined;
+  const [asker, answerer] = [originOf(asked).sender, lastCopyOf(invite ?? asked).recipient];
+  return message.isRequest ? { hop, from: asker, to: answerer } : { hop, from: answerer, to: asker };
 }

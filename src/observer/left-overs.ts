@@ -1,13 +1,12 @@
 // Traffic that belongs to no procedure which the capture has from its start.
-import type { WireMessage } from '../capture/reading/dissector.js';
 import type { Finding } from '../judge/results.js';
 import type { TraceEvent } from '../network/trace.js';
-import { bodiesOf } from '../protocol/bodies/bodies.js';
-import { readFloor } from '../protocol/media/floor.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import { formatHostPort } from '../protocol/sip/uri.js';
+import type { Dossier } from './dossiers.js';
 import type { ObservedCase, ObservedFinding } from './observed-case.js';
 import { unshown } from './procedure.js';
+import { mediaEventOf, type Datagram } from './seating.js';
 
 const UNDER_WAY = 'it was already under way when the capture began';
 
@@ -15,7 +14,7 @@ const UNDER_WAY = 'it was already under way when the capture began';
 const isUpkeep = ({ method, toTag }: SipMessage): boolean =>
   ['OPTIONS', 'NOTIFY'].includes(method) || (method === 'SUBSCRIBE' && toTag !== undefined);
 
-export function leftOverCase(events: readonly TraceEvent[], findings: readonly ObservedFinding[]): ObservedCase {
+function sipCase(events: readonly TraceEvent[], findings: readonly ObservedFinding[]): ObservedCase {
   const firsts = new Map(events.toReversed().map((event) => [event.message?.callId, event]));
   const unjudged = [...firsts.values()].flatMap((event): Finding | [] => {
     const { message } = event;
@@ -35,28 +34,41 @@ export function leftOverCase(events: readonly TraceEvent[], findings: readonly O
   };
 }
 
-/** Floor control between ports that no session description names. */
-export function floorWithoutCall(
-  sip: readonly { message: SipMessage }[],
-  datagrams: readonly WireMessage[],
-): ObservedCase[] {
-  const described = new Set(
-    sip.flatMap(({ message }) => {
-      const floor = message.body.length > 0 ? bodiesOf(message).sdp?.floor : undefined;
-      return floor ? formatHostPort(floor) : [];
-    }),
-  );
-  const events = datagrams.flatMap((each): TraceEvent | [] => {
-    const [from, to] = [formatHostPort(each.source), formatHostPort(each.destination)];
-    const isStray = !described.has(from) && !described.has(to) && readFloor(each.bytes).messages.length > 0;
-    return isStray ? { ...each, protocol: 'floor', from, to } : [];
-  });
-  const [first] = events;
-  if (!first) return [];
+function floorCase(first: TraceEvent, events: readonly TraceEvent[]): ObservedCase {
   const finding = {
     ...unshown(first, 'TS 24.380 6.3', 'floor control', 'a call from its start', UNDER_WAY),
     address: first.from,
   };
   const about = { title: 'Floor control outside any call', clause: 'TS24.380-6.3.4', service: 'floor-control' };
-  return [{ ...about, binding: 'standard', steps: [], findings: [finding], events }];
+  return { ...about, binding: 'standard', steps: [], findings: [finding], events };
+}
+
+export class LeftOvers {
+  private readonly sip: Dossier = { events: [], findings: [] };
+  private readonly floor: TraceEvent[] = [];
+
+  get size(): number {
+    return this.sip.events.length + this.floor.length;
+  }
+
+  addSip({ events, findings }: Dossier): void {
+    for (const event of events) this.sip.events.push(event);
+    for (const finding of findings) this.sip.findings.push(finding);
+  }
+
+  /** Floor control between ports that no session description names. */
+  addFloor(datagram: Datagram): void {
+    this.floor.push(
+      mediaEventOf(datagram, 'floor', formatHostPort(datagram.source), formatHostPort(datagram.destination)),
+    );
+  }
+
+  cases(): ObservedCase[] {
+    const [{ events, findings }, [first]] = [this.sip, this.floor];
+    events.sort((a, b) => a.hop.serial - b.hop.serial);
+    return [
+      ...(events.length > 0 ? [sipCase(events, findings)] : []),
+      ...(first ? [floorCase(first, this.floor)] : []),
+    ];
+  }
 }

@@ -1,52 +1,56 @@
 // Judges traffic that others have made, as it comes: from a capture file, or from the relay.
 import type { BlindSpot, WireListener, WireMessage } from '../capture/reading/dissector.js';
 import { defaultLab, type Lab } from '../lab/lab.js';
-import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { readFloor } from '../protocol/media/floor.js';
-import { SipMessage } from '../protocol/sip/message.js';
 import { parseMessage } from '../protocol/sip/parse.js';
 import { formatHostPort, parseHostPort } from '../protocol/sip/uri.js';
 import type { Suite } from '../runner/suite.js';
 import { Directory } from './directory.js';
 import { Nodes } from './hops.js';
 import type { ObservedCase, ObservedFinding } from './observed-case.js';
-import type { Setting } from './procedure.js';
-import { judgeStretch, type Stretch } from './stretch.js';
+import type { Ending, Setting } from './procedure.js';
+import { SIP_WEIGHT, Stretch } from './stretch.js';
 import { Templates } from './templates.js';
 
-/** A stretch is judged at the first pause in which no call is up, or else at this size. */
-const MOST_STRETCH_MESSAGES = 200_000;
+/** A stretch is judged whole at the first pause in which no call is up. From this weight on, it is judged call by call. */
+const BUSY_WEIGHT = 1000 * SIP_WEIGHT;
 
-/** In that size, a SIP message counts for so many datagrams. */
-const SIP_WEIGHT = 8;
+/** With this much held, it is cut off. */
+const MOST_WEIGHT = 25_000 * SIP_WEIGHT;
 
-/** A busy capture has no long pause, so past this many SIP messages a short one will do. */
-const LONG_STRETCH_MESSAGES = 2000;
+/** So many harvests fall within a stretch's lag. Each one looks at all that is held. */
+const HARVESTS_PER_LAG = 4;
 
 const MOST_BLIND_SPOTS = 100;
+
+const DOCUMENT_TRAFFIC = /^HTTP\/|^\S+ \S*\/org\.(3gpp|openmobile)/;
 
 export class Observer implements WireListener {
   /** On every hop. */
   readonly counts = { sip: 0, floor: 0 };
-  readonly directory: Directory;
+  private readonly setting: Setting;
   private readonly nodes = new Nodes();
-  private readonly templates: Templates;
-  private readonly openCalls = new Set<string>();
-  private readonly mediaPorts = new Set<string>();
   private readonly blindSpots = new Map<string, BlindSpot>();
-  private stretch: Stretch = { sip: [], datagrams: [], http: [] };
+  private stretch: Stretch;
   private latestMs = 0;
-
-  private readonly lab: Lab;
+  /** Undefined until the stretch is busy. */
+  private harvestMs?: number;
 
   constructor(
     given: Lab | undefined,
-    private readonly suite: Suite,
+    suite: Suite,
     private readonly onCase: (observed: ObservedCase) => void,
+    private readonly busyWeight = BUSY_WEIGHT,
   ) {
-    this.lab = given ?? defaultLab();
-    this.directory = new Directory(this.lab, given !== undefined);
-    this.templates = new Templates(suite);
+    const lab = given ?? defaultLab();
+    const directory = new Directory(lab, given !== undefined);
+    this.setting = { lab, tables: suite.tables, templates: Templates.of(suite), directory };
+    this.stretch = new Stretch(this.setting, this.nodes);
+  }
+
+  /** What it holds, with a SIP message counting for several datagrams. */
+  get weight(): number {
+    return this.stretch.weight;
   }
 
   message(wire: WireMessage): void {
@@ -56,21 +60,22 @@ export class Observer implements WireListener {
 
   /** Like `message`, but judges nothing. */
   take(wire: WireMessage): void {
-    const floor = wire.protocol === 'datagram' ? readFloor(wire.bytes).messages.length : 0;
-    const isMedia =
-      floor > 0 || [wire.source, wire.destination].some((address) => this.mediaPorts.has(formatHostPort(address)));
-    if (wire.protocol === 'datagram' && !isMedia) return;
-    if (
-      wire.protocol === 'http' &&
-      !/^HTTP\/|^\S+ \S*\/org\.(3gpp|openmobile)/.test(wire.bytes.toString('latin1', 0, 512))
-    )
-      return;
-    this.latestMs = wire.timeMs;
-    this.counts.floor += floor;
+    const { stretch } = this;
+    const { frame, timeMs, protocol, transport, source, destination } = wire;
     // The bytes are a view of a larger chunk, which would stay in memory with them.
-    const own = { ...wire, bytes: Buffer.from(wire.bytes) };
-    if (wire.protocol === 'sip') this.takeSip({ ...own, message: parseMessage(own.bytes, this.lab.dialect) });
-    else this.stretch[wire.protocol === 'http' ? 'http' : 'datagrams'].push(own);
+    if (protocol === 'sip') {
+      stretch.addSip(wire, parseMessage(Buffer.from(wire.bytes), this.setting.lab.dialect));
+      this.counts.sip++;
+    } else if (protocol === 'datagram') {
+      const floor = readFloor(wire.bytes);
+      if (floor.messages.length === 0 && !stretch.carriesSpeech(source) && !stretch.carriesSpeech(destination)) return;
+      const bytes = Buffer.from(wire.bytes);
+      stretch.addDatagram({ frame, timeMs, protocol, transport, source, destination, bytes, floor });
+      this.counts.floor += floor.messages.length;
+    } else if (DOCUMENT_TRAFFIC.test(wire.bytes.toString('latin1', 0, 512)))
+      stretch.addHttp({ ...wire, bytes: Buffer.from(wire.bytes) });
+    else return;
+    this.latestMs = timeMs;
   }
 
   blind(spot: BlindSpot): void {
@@ -81,22 +86,23 @@ export class Observer implements WireListener {
 
   /** Says that nothing has come until now, which may end a stretch. */
   pause(nowMs: number): void {
-    const { sip, datagrams, http } = this.stretch;
-    const { responseMs, quietMs } = this.lab.timeouts;
-    const isIdle =
-      this.openCalls.size === 0 &&
-      nowMs - this.latestMs > (sip.length < LONG_STRETCH_MESSAGES ? responseMs : quietMs / 2);
-    if (isIdle || SIP_WEIGHT * sip.length + datagrams.length + http.length >= MOST_STRETCH_MESSAGES) this.flush(nowMs);
+    const { stretch } = this;
+    if (stretch.weight === 0 && this.harvestMs === undefined) return;
+    const isIdle = stretch.openCalls === 0 && nowMs - this.latestMs > this.setting.lab.timeouts.responseMs;
+    if (isIdle || stretch.weight >= MOST_WEIGHT) return this.flush(nowMs);
+    if (this.harvestMs === undefined ? stretch.weight < this.busyWeight : nowMs < this.harvestMs) return;
+    this.harvestMs = nowMs + stretch.lagMs / HARVESTS_PER_LAG;
+    for (const observed of stretch.harvest(this.endingAt(nowMs))) this.onCase(observed);
   }
 
   /** What the present stretch would give, without a trace left in this observer. */
   preview(nowMs: number): ObservedCase[] {
-    return judgeStretch({ ...this.settingAt(nowMs), directory: this.directory.copy() }, this.nodes, this.stretch);
+    return this.stretch.preview(this.endingAt(nowMs));
   }
 
   end(endMs: number): void {
     this.flush(endMs);
-    const hosts = new Set([...this.directory.addresses.values()].map((node) => parseHostPort(node)?.host));
+    const hosts = new Set([...this.setting.directory.addresses.values()].map((node) => parseHostPort(node)?.host));
     const matters = ({ isDoubtful, ends }: BlindSpot): boolean =>
       !isDoubtful ||
       hosts.size === 0 ||
@@ -123,50 +129,16 @@ export class Observer implements WireListener {
       });
   }
 
-  private takeSip(wire: Stretch['sip'][number]): void {
-    const { message } = wire;
-    this.counts.sip++;
-    this.stretch.sip.push(wire);
-    if (
-      message.method === 'BYE' ||
-      (message.method === 'INVITE' && message.status >= 300 && !this.isConfirmed(message))
-    )
-      this.openCalls.delete(message.callId);
-    else if (message.method === 'INVITE' && message.isRequest && message.toTag === undefined)
-      this.openCalls.add(message.callId);
-    const speech = message.body.length > 0 ? bodiesOf(message).sdp?.speech : undefined;
-    if (speech) this.mediaPorts.add(formatHostPort(speech));
-  }
-
-  /** A refused re-INVITE leaves its call up. */
-  private isConfirmed({ callId }: SipMessage): boolean {
-    return (
-      this.stretch.sip.findLast(
-        ({ message }) => message.callId === callId && message.isRequest && message.method === 'INVITE',
-      )?.message.toTag !== undefined
-    );
-  }
-
-  private settingAt(endMs: number): Setting {
+  private endingAt(endMs: number): Ending {
     // Where the capture has holes, a message that is not in it may have been sent all the same.
-    const hasHoles = [...this.blindSpots.values()].some(({ isDoubtful, ends }) => !isDoubtful && ends);
-    return {
-      lab: this.lab,
-      tables: this.suite.tables,
-      templates: this.templates,
-      directory: this.directory,
-      endMs,
-      hasHoles,
-    };
+    return { endMs, hasHoles: [...this.blindSpots.values()].some(({ isDoubtful, ends }) => !isDoubtful && ends) };
   }
 
   private flush(endMs: number): void {
     const { stretch } = this;
-    this.stretch = { sip: [], datagrams: [], http: [] };
     // A call whose end the capture lacks must not keep every later stretch open.
-    this.openCalls.clear();
-    this.mediaPorts.clear();
-    if (stretch.sip.length + stretch.http.length + stretch.datagrams.length > 0)
-      judgeStretch(this.settingAt(endMs), this.nodes, stretch).forEach(this.onCase);
+    this.stretch = new Stretch(this.setting, this.nodes);
+    this.harvestMs = undefined;
+    for (const observed of stretch.close(this.endingAt(endMs))) this.onCase(observed);
   }
 }

@@ -64,12 +64,13 @@ export function unmarkedPublication({ method, request }: Exchange): { flow: Flow
 export function affiliationFindings(
   { directory, lab }: Setting,
   { method, request, to }: Exchange,
-  regroups: Iterable<string>,
+  isRegroup: (group: string) => boolean,
 ): Finding[] {
+  if (method !== 'NOTIFY') return [];
   const [client, user] = [directory.subscribers.get(to), directory.profileOf(to)];
-  const presence = method === 'NOTIFY' ? bodiesOf(request.message).presence : undefined;
+  const { presence } = bodiesOf(request.message);
   if (!presence || !client?.presence.affiliation) return [];
-  const known = [...client.presence.affiliation, ...client.askedGroups, ...regroups];
+  const known = [...client.presence.affiliation, ...client.askedGroups];
   const shown = activeIds(presence, 'affiliation');
   const isBarred = (group: string): boolean =>
     user !== undefined &&
@@ -92,7 +93,7 @@ export function affiliationFindings(
     ...finding(
       'warning',
       'the groups that the user has asked for, and implicit affiliations',
-      shown.filter((group) => !includesIdentity(known, group)),
+      shown.filter((group) => !includesIdentity(known, group) && !isRegroup(group)),
     ),
   ];
 }

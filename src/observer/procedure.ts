@@ -18,6 +18,13 @@ export class ObservedCall extends StoryCall {
   readonly dialogs: Leg[] = [];
   /** Every client that has had a message about it. */
   readonly parties = new Set<Party>();
+  /** The procedures that are played in it, or that merge it into another. */
+  readonly procedures: ObservedProcedure[] = [];
+
+  /** `origin` is the first request that the capture has of it. */
+  constructor(readonly origin: Exchange) {
+    super(`the call of frame ${origin.firstFrame}`);
+  }
 }
 
 export interface JudgedMessage {
@@ -40,6 +47,7 @@ export interface ObservedProcedure {
   readonly presentInMerged: readonly Party[];
   /** Those whom its groups or criteria stand for, if the capture shows that. */
   readonly meant?: readonly Party[];
+  /** Of those whom it may be about. */
   readonly loggedIn: ReadonlySet<Party>;
   readonly messages: JudgedMessage[];
   readonly findings: Finding[];
@@ -54,11 +62,17 @@ export interface Setting {
   readonly tables: Tables;
   readonly templates: Templates;
   readonly directory: Directory;
+}
+
+/** How much of the traffic is known. */
+export interface Ending {
   /** Until when the capture would have shown a message. */
   readonly endMs: number;
   /** It has lost some SIP, so that a message which is not in it proves nothing. */
   readonly hasHoles: boolean;
 }
+
+export type Hindsight = Setting & Ending;
 
 export function clientsOn(call: ObservedCall | undefined): Party[] {
   const open = call?.dialogs.filter(({ setup }) => call.hasOpenLeg(setup.from, setup.to)) ?? [];

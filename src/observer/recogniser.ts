@@ -1,15 +1,15 @@
 // Reads a conversation in order, and gives each message its flow, its call and its procedure.
-import { Conversation, Exchange, type Leg, type Sighting } from '../flows/conversation.js';
+import type { Exchange, Leg, Sighting } from '../flows/conversation.js';
 import { isDriven, roleOf, type Flow, type Value } from '../flows/flow.js';
 import { isRequestOf } from '../judge/matching.js';
 import type { Finding } from '../judge/results.js';
 import { criteriaKey } from '../lab/criteria.js';
-import type { Party } from '../network/trace.js';
+import type { Party, TraceEvent } from '../network/trace.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { EXTENSION_FIELDS } from '../protocol/bodies/info-fields.js';
 import { SipMessage } from '../protocol/sip/message.js';
 import { identityKey, sameIdentity } from '../protocol/sip/uri.js';
-import { clientsMeant } from './audience.js';
+import { clientsMeant, loggedInAmong } from './audience.js';
 import { checkElements, valuesIn } from './element-check.js';
 import { affiliationFindings, OBSERVED_FLOWS, unmarkedPublication } from './presence-watch.js';
 import { clientsOn, ObservedCall, type ObservedProcedure, type Setting } from './procedure.js';
@@ -36,32 +36,61 @@ function isExtension(request: SipMessage): boolean {
   return (
     info.adhocAlert !== undefined ||
     info.usesAlertGroup === true ||
-    Object.keys(EXTENSION_FIELDS).some((key) => key in info)
+    Object.keys(info).some((key) => key in EXTENSION_FIELDS)
   );
 }
 
+interface Placement {
+  readonly procedure: ObservedProcedure;
+  readonly flow: Flow;
+  readonly call?: ObservedCall;
+}
+
+const REQUESTS = new Map<string, readonly Flow[]>();
+const REPLIES = new Map(
+  OBSERVED_FLOWS.map((asked) => [
+    asked,
+    OBSERVED_FLOWS.filter(
+      ({ answers, from, to }) => answers?.includes(asked.name) && from === asked.to && to === asked.from,
+    ),
+  ]),
+);
+for (const flow of OBSERVED_FLOWS) REQUESTS.set(flow.method, [...(REQUESTS.get(flow.method) ?? []), flow]);
+
 export class Recogniser {
-  readonly procedures: ObservedProcedure[] = [];
-  readonly calls: ObservedCall[] = [];
+  procedures: ObservedProcedure[] = [];
+  calls: ObservedCall[] = [];
+  /** The first BYE or CANCEL of each leg. */
+  readonly hangUps = new Map<Leg, TraceEvent>();
   /** What was found of a request apart from its table. */
   readonly remarks = new Map<Exchange, Finding[]>();
   private readonly byGroup = new Map<string, ObservedCall>();
   private readonly byFocus = new Map<string, ObservedCall>();
   private readonly byLeg = new Map<Leg, ObservedCall>();
-  private readonly placed = new Map<
-    Exchange,
-    { readonly procedure: ObservedProcedure; readonly flow: Flow; readonly call?: ObservedCall }
-  >();
+  private readonly placed = new Map<Exchange, Placement>();
 
-  constructor(
-    private readonly setting: Setting,
-    { exchanges }: Conversation,
-  ) {
-    const sightings = exchanges.flatMap((each) => [each.request, ...each.provisionals, each.final ?? []].flat());
-    for (const sighting of sightings.sort((a, b) => a.event.frame - b.event.frame)) {
-      if (sighting.message.isRequest) this.readRequest(sighting);
-      else this.readResponse(sighting);
+  constructor(private readonly setting: Setting) {}
+
+  /** Takes the messages in the order of their frames. */
+  read(sighting: Sighting): Placement | undefined {
+    if (sighting.message.isRequest) this.readRequest(sighting);
+    else this.readResponse(sighting);
+    return this.placed.get(sighting.exchange);
+  }
+
+  /** With the calls and procedures that they have begun. */
+  forget(exchanges: ReadonlySet<Exchange>): void {
+    for (const exchange of exchanges) {
+      this.placed.delete(exchange);
+      this.remarks.delete(exchange);
+      if (exchange.leg?.setup !== exchange) continue;
+      this.byLeg.delete(exchange.leg);
+      this.hangUps.delete(exchange.leg);
     }
+    this.procedures = this.procedures.filter(({ root }) => !exchanges.has(root));
+    this.calls = this.calls.filter(({ origin }) => !exchanges.has(origin));
+    for (const index of [this.byGroup, this.byFocus])
+      for (const [key, { origin }] of index) if (exchanges.has(origin)) index.delete(key);
   }
 
   procedureOf(exchange: Exchange): ObservedProcedure | undefined {
@@ -72,11 +101,14 @@ export class Recogniser {
     const { exchange, message } = sighting;
     const { from, to, leg, final } = exchange;
     const { directory } = this.setting;
-    const remarks = affiliationFindings(this.setting, exchange, this.byGroup.keys());
+    if (leg && (message.method === 'BYE' || message.method === 'CANCEL') && !this.hangUps.has(leg))
+      this.hangUps.set(leg, sighting.event);
+    const remarks = affiliationFindings(this.setting, exchange, (group) => this.byGroup.has(identityKey(group)));
     if (remarks.length > 0) this.remarks.set(exchange, remarks);
     if (final?.message.isSuccess) directory.note(exchange);
-    const fitting = OBSERVED_FLOWS.filter(
-      (flow) => flow.from === roleOf(from) && flow.to === roleOf(to) && isRequestOf(flow, exchange),
+    const [sender, recipient] = [roleOf(from), roleOf(to)];
+    const fitting = (REQUESTS.get(message.method) ?? []).filter(
+      (flow) => flow.from === sender && flow.to === recipient && isRequestOf(flow, exchange),
     );
     const unmarked = fitting.length === 0 && roleOf(from) === 'client' ? unmarkedPublication(exchange) : undefined;
     if (unmarked) this.remarks.set(exchange, [unmarked.finding]);
@@ -113,10 +145,7 @@ export class Recogniser {
     const { procedure, flow: asked, call } = this.placed.get(exchange) ?? {};
     if (!procedure || !asked) return;
     const form = message.status < 200 ? 'progress' : 'final response';
-    const replies = OBSERVED_FLOWS.filter(
-      (flow) => flow.answers?.includes(asked.name) && flow.from === asked.to && flow.to === asked.from,
-    );
-    const fitting = replies.filter(
+    const fitting = (REPLIES.get(asked) ?? []).filter(
       (flow) =>
         (flow.form === form && (flow.marks?.(message) ?? true)) || (flow.form === 'request' && message.status >= 300),
     );
@@ -132,7 +161,8 @@ export class Recogniser {
 
   private judge(procedure: ObservedProcedure, flow: Flow, sighting: Sighting, call: ObservedCall | undefined): void {
     const binding = isExtension(sighting.message) ? 'extension' : procedure.binding;
-    const { result, findings } = checkElements(this.setting, { ...procedure, call, binding }, flow, sighting);
+    const context = { root: procedure.root, flow: procedure.flow, values: procedure.values, call, binding };
+    const { result, findings } = checkElements(this.setting, context, flow, sighting);
     procedure.messages.push({ sighting, flow, result });
     procedure.findings.push(...findings);
   }
@@ -168,28 +198,36 @@ export class Recogniser {
     const isOpen = ({ root }: ObservedProcedure): boolean =>
       event.timeMs - (root.final?.event.timeMs ?? Infinity) <= AFTERMATH_MS;
     const mayCause = ({ flow }: ObservedProcedure): boolean => candidates.some((each) => templates.allows(flow, each));
-    const recent = this.procedures.slice(-MOST_OPEN_PROCEDURES).filter(mayCause);
-    const isOfCaller = ({ call: own }: ObservedProcedure): boolean =>
-      [...(own?.requesters ?? [])].some((party) => directory.withId(callingUser)?.party === party);
-    const onCall = recent.findLast(
-      (each) => call && (each.call === call || each.merged === call) && (isOpen(each) || call.isLive),
-    );
+    const onCall = call?.procedures.findLast((each) => mayCause(each) && (isOpen(each) || call.isLive));
     const isLogOff = (each: ObservedProcedure): boolean =>
       each.flow.name === 'log-off request' && isOpen(each) && call?.parties.has(each.root.from) === true;
-    const logOff =
-      message.method === 'BYE' ? this.procedures.slice(-MOST_OPEN_PROCEDURES).findLast(isLogOff) : undefined;
-    if (logOff && !(onCall && isOpen(onCall))) return logOff;
+    if (message.method === 'BYE' && !(onCall && isOpen(onCall))) return this.latest(isLogOff) ?? onCall;
     if (onCall || message.toTag !== undefined || message.method === 'CANCEL') return onCall;
-    const open = recent.filter(isOpen);
+    const caller = directory.withId(callingUser)?.party;
+    const isFit = (each: ObservedProcedure): boolean => isOpen(each) && mayCause(each);
+    const group = call ? undefined : groupNamedIn(message, event.from);
+    const isAboutGroup = ({ values }: ObservedProcedure): boolean =>
+      typeof values.group === 'string' && identityKey(values.group) === identityKey(group ?? '');
+    const ofGroup = group && this.latest((each) => !each.call && isAboutGroup(each) && isFit(each));
+    if (ofGroup) return ofGroup;
+    if (caller === undefined) return this.latest(isFit);
+    const ofCaller = this.latest((each) => each.call?.requesters.has(caller) === true && isFit(each));
+    if (ofCaller) return ofCaller;
+    const last = this.latest(isFit);
     // A caller who is another client of the capture is not this request's.
-    return (
-      open.findLast(isOfCaller) ??
-      (directory.withId(callingUser) && message.method === 'INVITE' && open.length > 1 ? undefined : open.at(-1))
-    );
+    return message.method === 'INVITE' && this.latest((each) => each !== last && isFit(each)) ? undefined : last;
+  }
+
+  private latest(isWanted: (procedure: ObservedProcedure) => boolean): ObservedProcedure | undefined {
+    const { procedures } = this;
+    for (let at = procedures.length - 1; at >= Math.max(0, procedures.length - MOST_OPEN_PROCEDURES); at--)
+      if (isWanted(procedures[at] as ObservedProcedure)) return procedures[at];
+    return undefined;
   }
 
   /** Several flows may share one kind of message. The call tells them apart. */
   private choose(candidates: readonly Flow[], { exchange, message }: Sighting, call: ObservedCall | undefined): Flow {
+    if (candidates.length === 1) return candidates[0] as Flow;
     const { info } = bodiesOf(message);
     const isRejoining =
       call !== undefined &&
@@ -204,7 +242,7 @@ export class Recogniser {
     const isUnfit = ({ name, elements }: Flow): boolean =>
       (name.includes('rejoin') && !isRejoining) ||
       (exchange.isInDialog && 'criteria' in elements && keepsCriteria) ||
-      (name.startsWith('session refresh') && candidates.length > 1 && !(keepsCriteria && !bodiesOf(message).list));
+      (name.startsWith('session refresh') && !(keepsCriteria && !bodiesOf(message).list));
     const fit = candidates.filter((flow) => !isUnfit(flow));
     const ofKind = (kind: string): Flow | undefined => fit.find(({ name }) => name.startsWith(kind));
     return (
@@ -216,7 +254,6 @@ export class Recogniser {
   }
 
   private begin(flow: Flow, sighting: Sighting, named: ObservedCall | undefined): ObservedProcedure {
-    const { directory } = this.setting;
     const { exchange: root, message } = sighting;
     const values = valuesIn(this.setting, flow, sighting);
     const startsCall =
@@ -225,6 +262,8 @@ export class Recogniser {
         : flow.effect !== undefined && !named && message.method === 'INVITE';
     const call = startsCall ? this.open(flow, root, named) : named;
     const merged = this.byGroup.get(identityKey(String(values['merged group'] ?? '')));
+    const [present, presentInMerged] = [clientsOn(call), clientsOn(merged)];
+    const meant = clientsMeant(this.setting, values, named);
     const procedure: ObservedProcedure = {
       root,
       flow,
@@ -232,16 +271,16 @@ export class Recogniser {
       call,
       merged,
       binding: isExtension(message) || (call?.binding === 'extension' && !startsCall) ? 'extension' : 'standard',
-      present: clientsOn(call),
-      presentInMerged: clientsOn(merged),
-      meant: clientsMeant(this.setting, values, named),
-      loggedIn: new Set(
-        [...directory.subscribers.values()].flatMap(({ party, isLoggedIn }) => (isLoggedIn ? party : [])),
-      ),
+      present,
+      presentInMerged,
+      meant,
+      loggedIn: loggedInAmong(this.setting, flow, values, present.concat(presentInMerged, meant ?? [])),
       messages: [],
       findings: [],
     };
     this.procedures.push(procedure);
+    call?.procedures.push(procedure);
+    merged?.procedures.push(procedure);
     if (call && (startsCall || (flow.effect === 'changes' && root.final?.message.isSuccess))) {
       call.requesters.add(root.from);
       for (const [meaning, value] of Object.entries(values)) if (value !== undefined) call.facts.set(meaning, value);
@@ -253,12 +292,10 @@ export class Recogniser {
 
   /** A call on an alert's group has the alert's criteria. */
   private open(flow: Flow, root: Exchange, earlier: ObservedCall | undefined): ObservedCall {
-    const call = new ObservedCall(`call ${this.calls.length + 1}`);
-    Object.assign(call, {
-      kind: stemOf(flow),
-      isFromStart: isDriven(root.from),
-      binding: isExtension(root.request.message) ? 'extension' : 'standard',
-    });
+    const call = new ObservedCall(root);
+    call.kind = stemOf(flow);
+    call.isFromStart = isDriven(root.from);
+    call.binding = isExtension(root.request.message) ? 'extension' : 'standard';
     const criteria = earlier?.dialogs.length === 0 ? earlier.facts.get('criteria') : undefined;
     if (criteria !== undefined) call.facts.set('criteria', criteria);
     this.calls.push(call);

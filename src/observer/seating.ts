@@ -2,58 +2,120 @@
 import type { WireMessage } from '../capture/reading/dissector.js';
 import type { Leg } from '../flows/conversation.js';
 import { roleOf } from '../flows/flow.js';
+import type { Address } from '../network/address.js';
+import type { Party, TraceEvent } from '../network/trace.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
-import { formatHostPort } from '../protocol/sip/uri.js';
-import type { Seat } from './floor-watch.js';
-import { ObservedCall, type HangUps } from './procedure.js';
+import type { Sdp } from '../protocol/bodies/sdp.js';
+import type { FloorDatagram } from '../protocol/media/floor.js';
+import { AddressMap } from './address-map.js';
+import type { HangUps, ObservedCall } from './procedure.js';
+import type { Thread } from './thread.js';
 
-export function seatsOf(
-  calls: readonly ObservedCall[],
-  datagrams: readonly WireMessage[],
-  hangUps: HangUps,
-): Map<ObservedCall, Seat[]> {
-  const byAddress = new Map<string, { seat: Seat; sinceMs: number; protocol: 'floor' | 'rtp' }[]>();
-  const seatOf = (call: ObservedCall, leg: Leg): Seat | [] => {
-    const { request, final, from, to, ack } = leg.setup;
-    const isCaller = roleOf(from) === 'client';
-    if (!final?.message.isSuccess || roleOf(from) === roleOf(to)) return [];
-    const [own, peers] = (isCaller ? [request, final] : [final, request]).map(({ message }) => bodiesOf(message).sdp);
-    const seat: Seat = {
-      client: isCaller ? from : to,
-      server: isCaller ? to : from,
-      isOriginator: call.dialogs[0] === leg && isCaller,
-      hasFloorControl: own?.floor !== undefined && peers?.floor !== undefined,
-      isGrantedInAnswer: isCaller && peers?.floor?.params.has('mc_granted') === true,
-      fromMs: (ack ?? final).event.timeMs,
-      untilMs: hangUps.get(leg)?.timeMs ?? Infinity,
-      events: [],
-    };
-    for (const [protocol, stream] of [
-      ['floor', own?.floor],
-      ['rtp', own?.speech],
-    ] as const) {
-      const key = stream && formatHostPort(stream);
-      if (key) byAddress.set(key, [...(byAddress.get(key) ?? []), { seat, protocol, sinceMs: request.event.timeMs }]);
-    }
-    return seat;
-  };
-  const seats = new Map(calls.map((call) => [call, call.dialogs.flatMap((leg) => seatOf(call, leg))]));
-  for (const datagram of datagrams) {
-    for (const [address, isSent] of [
-      [datagram.source, true],
-      [datagram.destination, false],
-    ] as const) {
-      // A client may use one port for call after call.
-      const place = byAddress.get(formatHostPort(address))?.findLast(({ sinceMs }) => sinceMs <= datagram.timeMs);
-      if (!place) continue;
-      const { client, server, events } = place.seat;
-      events.push({
-        ...datagram,
-        protocol: place.protocol,
-        from: isSent ? client : server,
-        to: isSent ? server : client,
-      });
+export interface Datagram extends WireMessage {
+  readonly floor: FloorDatagram;
+}
+
+export interface MediaEvent extends TraceEvent {
+  readonly floor: FloorDatagram;
+}
+
+/** One client's part in a call. */
+export interface Seat {
+  readonly client: Party;
+  readonly server: Party;
+  readonly isOriginator: boolean;
+  readonly hasFloorControl: boolean;
+  readonly isGrantedInAnswer: boolean;
+  readonly fromMs: number;
+  readonly untilMs: number;
+  /** Floor control and RTP, both ways. */
+  readonly events: readonly MediaEvent[];
+}
+
+interface Reservation {
+  readonly client: Party;
+  readonly server: Party;
+  readonly own?: Sdp;
+  readonly peers?: Sdp;
+  readonly sinceMs: number;
+  readonly thread: Thread;
+  readonly events: MediaEvent[];
+}
+
+interface Place {
+  readonly reservation: Reservation;
+  readonly protocol: 'floor' | 'rtp';
+}
+
+export function mediaEventOf(datagram: Datagram, protocol: Place['protocol'], from: Party, to: Party): MediaEvent {
+  const { frame, timeMs, transport, source, destination, bytes, floor } = datagram;
+  return { frame, timeMs, from, to, protocol, transport, source, destination, bytes, floor };
+}
+
+export class Seating {
+  private readonly byAddress = new AddressMap<Place[]>();
+  private readonly byLeg = new Map<Leg, Reservation>();
+
+  /** Only a client's leg that has been answered gets a seat. */
+  reserve(leg: Leg, thread: Thread): void {
+    const { request, final, from, to } = leg.setup;
+    if (!final?.message.isSuccess || roleOf(from) === roleOf(to) || this.byLeg.has(leg)) return;
+    const [offer, answer] = [bodiesOf(request.message).sdp, bodiesOf(final.message).sdp];
+    const [client, server, own, peers] =
+      roleOf(from) === 'client' ? [from, to, offer, answer] : [to, from, answer, offer];
+    const reservation = { client, server, own, peers, sinceMs: request.event.timeMs, thread, events: [] };
+    this.byLeg.set(leg, reservation);
+    if (own?.floor) this.placesAt(own.floor).push({ reservation, protocol: 'floor' });
+    if (own?.speech) this.placesAt(own.speech).push({ reservation, protocol: 'rtp' });
+  }
+
+  /** Gives the thread of a seat that has taken it. */
+  file(datagram: Datagram): Thread | undefined {
+    const sender = this.fileAt(datagram.source, datagram);
+    return this.fileAt(datagram.destination, datagram) ?? sender;
+  }
+
+  seatsOf({ dialogs }: ObservedCall, hangUps: HangUps): Seat[] {
+    return dialogs.flatMap((leg, index): Seat | [] => {
+      const [reservation, { final, ack, from }] = [this.byLeg.get(leg), leg.setup];
+      if (!reservation || !final) return [];
+      const { client, server, own, peers, events } = reservation;
+      return {
+        client,
+        server,
+        isOriginator: index === 0 && client === from,
+        hasFloorControl: own?.floor !== undefined && peers?.floor !== undefined,
+        isGrantedInAnswer: client === from && peers?.floor?.params.has('mc_granted') === true,
+        fromMs: (ack ?? final).event.timeMs,
+        untilMs: hangUps.get(leg)?.timeMs ?? Infinity,
+        events,
+      };
+    });
+  }
+
+  forget(leg: Leg): void {
+    const reservation = this.byLeg.get(leg);
+    this.byLeg.delete(leg);
+    for (const address of [reservation?.own?.floor, reservation?.own?.speech]) {
+      if (!address) continue;
+      const rest = this.placesAt(address).filter((place) => place.reservation !== reservation);
+      if (rest.length > 0) this.byAddress.set(address, rest);
+      else this.byAddress.delete(address);
     }
   }
-  return seats;
+
+  private placesAt(address: Address): Place[] {
+    return this.byAddress.get(address) ?? this.byAddress.set(address, []);
+  }
+
+  private fileAt(address: Address, datagram: Datagram): Thread | undefined {
+    // A client may use one port for call after call.
+    const place = this.byAddress.get(address)?.findLast(({ reservation }) => reservation.sinceMs <= datagram.timeMs);
+    if (!place) return undefined;
+    const { client, server, events, thread } = place.reservation;
+    const isSent = address === datagram.source;
+    events.push(mediaEventOf(datagram, place.protocol, isSent ? client : server, isSent ? server : client));
+    thread.latestMs = Math.max(thread.latestMs, datagram.timeMs);
+    return thread;
+  }
 }

@@ -1,181 +1,249 @@
-// Judges one stretch of a capture, within which every call begins and ends if it can.
+// One stretch of traffic, from a pause to the next. Its messages pass through three stages, each of which looks ahead:
+// they are tied to their copies on other hops, given their parties, and then their procedures.
 import type { WireMessage } from '../capture/reading/dissector.js';
-import { Conversation } from '../flows/conversation.js';
-import { isDriven, type Flow } from '../flows/flow.js';
-import type { Finding } from '../judge/results.js';
-import type { Party, TraceEvent } from '../network/trace.js';
-import { SipMessage } from '../protocol/sip/message.js';
-import { conductFindings, traitsOf, wasRefused } from './conduct-check.js';
-import { Directory } from './directory.js';
+import { RETRY_STATUSES, type Exchange, type Sighting } from '../flows/conversation.js';
+import type { Address } from '../network/address.js';
+import { bodiesOf } from '../protocol/bodies/bodies.js';
+import type { SipMessage } from '../protocol/sip/message.js';
+import { AddressMap } from './address-map.js';
+import { casesOf, finished } from './cases.js';
 import { documentCases } from './document-watch.js';
-import { Dossiers } from './dossiers.js';
-import { FloorWatch, type Seat } from './floor-watch.js';
-import { hopFindings } from './hop-check.js';
-import { endToEnd, linkHops, Nodes, originOf, type HopMessage, type NodeName } from './hops.js';
-import { floorWithoutCall, leftOverCase } from './left-overs.js';
-import type { ObservedCase, ObservedFinding, ObservedStep } from './observed-case.js';
-import { ObservedCall, type HangUps, type ObservedProcedure, type Setting } from './procedure.js';
+import {
+  endToEnd,
+  eventOf,
+  type HopEvent,
+  type HopMessage,
+  type NodeName,
+  type Nodes,
+  type SipOnWire,
+} from './hops.js';
+import { LeftOvers } from './left-overs.js';
+import type { ObservedCase } from './observed-case.js';
+import type { Ending, Setting } from './procedure.js';
 import { Recogniser } from './recogniser.js';
-import { seatsOf } from './seating.js';
+import { Seating, type Datagram } from './seating.js';
+import { Thread } from './thread.js';
 
-export interface Stretch {
-  readonly sip: (WireMessage & { readonly message: SipMessage })[];
-  readonly datagrams: WireMessage[];
-  readonly http: WireMessage[];
+/** In the weight of what is held, a SIP message counts for so many datagrams. */
+export const SIP_WEIGHT = 8;
+
+/** Longer than the longest pause between two retransmissions of a response (RFC 3261 17.1.2.2, T2). */
+const LEAST_LAG_MS = 4500;
+/** Timers B and F (RFC 3261 17.1), and a little more than timer C (16.6). */
+const [TRANSACTION_MS, RINGING_MS] = [32_000, 200_000];
+/** So that a busy capture does not get a case for each keep-alive. */
+const LEFT_OVERS_IN_A_CASE = 1000;
+
+const threadOf = ({ event }: Sighting): Thread => (event as HopEvent).hop.thread;
+
+function takeUntil<Item>(queue: Item[], isKept: (item: Item) => boolean): Item[] {
+  const first = queue.findIndex(isKept);
+  return queue.splice(0, first < 0 ? queue.length : first);
 }
 
-const MCPTT_SIGNS = /3gpp[.:%][\w.:%-]{0,40}mcptt|poc-settings/i;
+export class Stretch {
+  weight = 0;
+  openCalls = 0;
+  /** Everything before this moment has been through every stage. Undefined until the first harvest. */
+  private readUntilMs?: number;
+  private readonly unlinked: SipOnWire[] = [];
+  private readonly unnamed: HopMessage[] = [];
+  private readonly unread: Sighting[] = [];
+  private readonly unseated: Datagram[] = [];
+  private readonly http: WireMessage[] = [];
+  private readonly threads = new Map<string, Thread>();
+  private readonly speechPorts = new AddressMap<Thread>();
+  private readonly floorPorts = new AddressMap<Thread>();
+  private readonly mcpttNodes = new Set<NodeName>();
+  private readonly speakers = new Set<NodeName>();
+  private readonly seating = new Seating();
+  private readonly recogniser: Recogniser;
+  private leftOvers = new LeftOvers();
 
-/** Other SIP, such as telephony, is counted and not judged. */
-function mcpttOnly(hops: readonly HopMessage[], directory: Directory): HopMessage[] {
-  const known = new Set(directory.addresses.values());
-  const callIds = new Set(
-    hops.flatMap(({ message }) => (MCPTT_SIGNS.test(message.bytes.toString('latin1')) ? message.callId : [])),
-  );
-  const opened = new Set(
-    hops.flatMap(({ message }) => (message.isRequest && message.toTag === undefined ? message.callId : [])),
-  );
-  for (const { message, sender, recipient } of hops) if (callIds.has(message.callId)) known.add(sender).add(recipient);
-  // Of a dialog that is older than the capture, only its ends say what it is.
-  return hops.filter(
-    ({ message, sender, recipient }) =>
-      callIds.has(message.callId) || (!opened.has(message.callId) && known.has(sender) && known.has(recipient)),
-  );
-}
+  constructor(
+    private readonly setting: Setting,
+    private readonly nodes: Nodes,
+  ) {
+    this.recogniser = new Recogniser(setting);
+  }
 
-const capitalised = (text: string): string => text.replace(/^./, (first) => first.toUpperCase());
+  /** How long it waits for what may follow a message. */
+  get lagMs(): number {
+    return Math.max(this.setting.lab.timeouts.responseMs, LEAST_LAG_MS);
+  }
 
-function procedureCase(setting: Setting, procedure: ObservedProcedure, hangUps: HangUps): Omit<ObservedCase, 'events'> {
-  const { flow, messages, binding, root } = procedure;
-  const script = isDriven(root.from)
-    ? setting.templates.scriptFor(flow, traitsOf(procedure), wasRefused(procedure))
-    : undefined;
-  const { scenario, request, steps = [], inner = [] } = script?.template ?? {};
-  const isOwn = script?.template.isSubject === true && !(scenario?.binding === 'extension' && binding === 'standard');
-  const clause =
-    (isOwn ? scenario?.clause : undefined) ??
-    (script ? undefined : setting.templates.scenarioWith(flow)?.clause) ??
-    setting.tables.of(flow).clause.replace(/^TS (\S+) /, 'TS$1-');
-  const labelOf = (each: Flow): string | undefined =>
-    isOwn ? [request, ...steps].find((step) => step?.flow === each && /^\d/.test(step.label ?? ''))?.label : undefined;
-  const played: ObservedStep[] = messages.map((each) => ({ label: labelOf(each.flow), message: each.result }));
-  const labels = new Map(played.map(({ label, message }) => [message?.frame, label]));
-  const findings = [
-    ...procedure.findings.map((each) => ({ ...each, step: labels.get(each.frame ?? 0) })),
-    ...conductFindings(setting, procedure, script, clause, hangUps),
-  ];
-  const checks = isOwn
-    ? inner
-        .filter(({ text }) => text.includes(', as shown by '))
-        .map(({ label, text }) => ({ label, text: text.split(', as shown by ')[0] }))
-    : [];
-  return {
-    title: capitalised(flow.name),
-    clause,
-    service: (scenario ?? setting.templates.scenarioWith(flow))?.service ?? 'other',
-    binding,
-    steps: played.toSpliced(1, 0, ...checks),
-    findings,
-  };
-}
+  carriesSpeech(address: Address): boolean {
+    return this.speechPorts.get(address) !== undefined;
+  }
 
-function floorCase(setting: Setting, call: ObservedCall, seats: readonly Seat[]): ObservedCase | [] {
-  const watch = new FloorWatch(setting, call, seats);
-  if (watch.turns.length === 0) return [];
-  const steps = watch.turns.map(({ type, event: { from, to, frame } }) => ({
-    message: { flow: type, from, to, frame, summary: type, elements: [] },
-  }));
-  const seen = seats.flatMap((seat) => seat.events).sort((a, b) => a.frame - b.frame);
-  return {
-    title: `Floor control of the ${call.kind}`,
-    clause: 'TS24.380-6.3.4',
-    service: 'floor-control',
-    binding: 'standard',
-    steps,
-    findings: watch.judge(),
-    events: seen,
-  };
-}
+  addSip({ frame, timeMs, protocol, transport, source, destination }: WireMessage, message: SipMessage): void {
+    let thread = this.threads.get(message.callId);
+    if (!thread) this.threads.set(message.callId, (thread = new Thread(message.callId)));
+    const wasUp = thread.isUp;
+    thread.note(message);
+    thread.latestMs = Math.max(thread.latestMs, timeMs);
+    thread.weight += SIP_WEIGHT;
+    this.weight += SIP_WEIGHT;
+    this.openCalls += Number(thread.isUp) - Number(wasUp);
+    const { bytes } = message;
+    this.unlinked.push({ frame, timeMs, protocol, transport, source, destination, bytes, message, thread });
+    const { speech, floor } = bodiesOf(message).sdp ?? {};
+    if (speech) this.speechPorts.set(speech, thread).mediaAddresses.push(speech);
+    if (floor) this.floorPorts.set(floor, thread).mediaAddresses.push(floor);
+  }
 
-export function judgeStretch(setting: Setting, nodes: Nodes, { sip, datagrams, http }: Stretch): ObservedCase[] {
-  const { directory, lab } = setting;
-  const hops = mcpttOnly(
-    linkHops(
-      sip.toSorted((a, b) => a.frame - b.frame),
-      nodes,
-    ),
-    directory,
-  );
-  const ends = endToEnd(hops);
-  directory.survey(ends);
-  const events = new Map(
-    ends.map((each): [HopMessage, TraceEvent] => {
-      const [from, to] = directory.partiesOf(each);
-      return [each.hop, { ...each.hop, protocol: 'sip', from, to }];
-    }),
-  );
-  const conversation = new Conversation([...events.values()]);
-  const recogniser = new Recogniser(setting, conversation);
-  const hangUps = new Map(
-    conversation.exchanges
-      .toReversed()
-      .flatMap(({ leg, method, request }) =>
-        leg && (method === 'BYE' || method === 'CANCEL') ? [[leg, request.event] as const] : [],
-      ),
-  );
+  addDatagram(datagram: Datagram): void {
+    this.unseated.push(datagram);
+    this.weight++;
+  }
 
-  const dossiers = new Dossiers(conversation.exchanges, recogniser);
-  const partyAt = (node: NodeName, hop: HopMessage): Party => {
-    const event = events.get(originOf(hop));
-    return (
-      [event?.from, event?.to].find((party) => party !== undefined && directory.addresses.get(party) === node) ??
-      `proxy ${node}`
+  addHttp(wire: WireMessage): void {
+    this.http.push(wire);
+    this.weight++;
+  }
+
+  /** Judges, and lets go of, the calls and procedures that have been over for a while. */
+  harvest({ endMs: nowMs, hasHoles }: Ending): ObservedCase[] {
+    const { lagMs, http } = this;
+    const endMs = (this.readUntilMs = this.advance(nowMs - lagMs));
+    const isAtRest = (thread: Thread): boolean => thread.latestMs + lagMs <= endMs && !thread.isUp && !thread.hasLegUp;
+    const settled: Thread[] = [];
+    for (const thread of this.threads.values())
+      if (thread.kin[0] === thread && thread.kin.every(isAtRest)) for (const each of thread.kin) settled.push(each);
+    const cases = this.judge(settled, { endMs, hasHoles }, this.leftOvers);
+    this.forget(settled);
+    const isHttpAtRest = (http.at(-1)?.timeMs ?? Infinity) + lagMs <= nowMs;
+    if (isHttpAtRest) this.weight -= http.length;
+    const full = this.leftOvers.size >= LEFT_OVERS_IN_A_CASE ? this.leftOvers.cases() : [];
+    if (full.length > 0) this.leftOvers = new LeftOvers();
+    return this.finish([...cases, ...full], isHttpAtRest ? http.splice(0) : []);
+  }
+
+  /** Judges all that it holds. It is of no use afterwards. */
+  close(ending: Ending): ObservedCase[] {
+    this.advance(Infinity);
+    const cases = this.judge([...this.threads.values()], ending, this.leftOvers);
+    return this.finish([...cases, ...this.leftOvers.cases()], this.http);
+  }
+
+  /** What it would give, without a trace left in it or in its directory. After a harvest, that lags behind. */
+  preview(ending: Ending): ObservedCase[] {
+    const { setting, readUntilMs } = this;
+    if (readUntilMs !== undefined) {
+      const threads = [...this.threads.values()];
+      return this.finish(this.judge(threads, { ...ending, endMs: readUntilMs }, new LeftOvers(), readUntilMs), []);
+    }
+    const copy = new Stretch({ ...setting, directory: setting.directory.copy() }, this.nodes);
+    for (const wire of this.unlinked) copy.addSip(wire, wire.message);
+    for (const datagram of this.unseated) copy.addDatagram(datagram);
+    for (const wire of this.http) copy.addHttp(wire);
+    return copy.close(ending);
+  }
+
+  /** Takes what came before `untilMs` through the stages. Gives how far the last one has come. */
+  private advance(untilMs: number): number {
+    for (const wire of this.unlinked.splice(0).sort((a, b) => a.frame - b.frame)) {
+      const { thread } = wire;
+      const hop = thread.linker.link(wire, this.nodes);
+      this.unnamed.push(hop);
+      if (thread.isMcptt) this.mcpttNodes.add(hop.sender).add(hop.recipient);
+    }
+    this.name(takeUntil(this.unnamed, ({ timeMs }) => timeMs >= untilMs));
+    for (const sighting of takeUntil(this.unread, (each) => this.awaitsOutcome(each, untilMs))) this.read(sighting);
+    // Where a capture's clock steps back, a queue is not in the order of time.
+    const readUntilMs = Math.min(
+      this.unread.reduce((least, { event }) => Math.min(least, event.timeMs), untilMs),
+      this.unnamed.reduce((least, { timeMs }) => Math.min(least, timeMs), untilMs),
     );
-  };
-  for (const hop of hops)
-    dossiers
-      .about(hop.message)
-      .events.push(
-        events.get(hop) ?? { ...hop, protocol: 'sip', from: partyAt(hop.sender, hop), to: partyAt(hop.recipient, hop) },
-      );
-  for (const { hop, ...finding } of hopFindings(setting, hops))
-    dossiers.about(hop.message).findings.push({
-      ...finding,
-      address: finding.sender,
-      sender: partyAt(finding.sender ?? '', hop),
-    });
+    for (const datagram of takeUntil(this.unseated, ({ timeMs }) => timeMs >= readUntilMs)) this.seat(datagram);
+    return readUntilMs;
+  }
 
-  const cases = recogniser.procedures.map((procedure): ObservedCase => {
-    const own = procedureCase(setting, procedure, hangUps);
-    const { events: seen, findings } = dossiers.of(procedure);
-    return { ...own, events: seen, findings: [...own.findings, ...findings] };
-  });
-  const floors = [...seatsOf(recogniser.calls, datagrams, hangUps)].flatMap(([call, seats]) =>
-    floorCase(setting, call, seats),
-  );
-  const rest = dossiers.of(undefined);
-  const leftOver = rest.events.length > 0 ? [leftOverCase(rest.events, rest.findings)] : [];
-  const senders = new Map([...events].map(([hop, { frame, from }]) => [`${frame} ${from}`, hop.sender]));
-  const addressOf = ({ frame, sender = '' }: Finding): string | undefined =>
-    senders.get(`${frame} ${sender}`) ?? directory.addresses.get(sender);
-  const addressed = ({ findings, ...each }: ObservedCase): ObservedCase => ({
-    ...each,
-    findings: distinct(findings).map((finding) => ({
-      address: addressOf(finding),
-      ...finding,
-    })),
-  });
-  return [...cases, ...floors, ...leftOver, ...floorWithoutCall(sip, datagrams)]
-    .map(addressed)
-    .concat(documentCases(lab, http))
-    .sort((a, b) => (a.events[0]?.frame ?? 0) - (b.events[0]?.frame ?? 0));
-}
+  /** Other SIP, such as telephony, is counted and not judged. */
+  private isJudged(hop: HopMessage): boolean {
+    const { isMcptt, isOpened } = hop.thread;
+    const isKnown = (node: NodeName): boolean => this.mcpttNodes.has(node) || this.setting.directory.knows(node);
+    // Of a dialog that is older than the capture, only its ends say what it is.
+    return isMcptt || (!isOpened && isKnown(hop.sender) && isKnown(hop.recipient));
+  }
 
-/** A retransmission repeats the defects of its message. */
-function distinct(findings: readonly ObservedFinding[]): ObservedFinding[] {
-  const keyOf = ({ sender, element, expected, actual, offset, frame }: Finding): string =>
-    JSON.stringify([sender, element, expected, actual, offset ?? frame]);
-  return [...new Map(findings.toReversed().map((finding) => [keyOf(finding), finding])).values()].sort(
-    (a, b) => (a.frame ?? 0) - (b.frame ?? 0),
-  );
+  private name(hops: readonly HopMessage[]): void {
+    const { directory } = this.setting;
+    const judged = hops.filter((hop) => this.isJudged(hop));
+    for (const hop of judged) {
+      hop.thread.hops.push(hop);
+      this.speakers.add(hop.sender);
+    }
+    const messages = judged.map(endToEnd).filter((each) => each !== undefined);
+    directory.survey(messages);
+    for (const each of messages) {
+      const { hop } = each;
+      const [from, to] = directory.partiesOf(each);
+      hop.named = eventOf(hop, from, to);
+      const sighting = hop.thread.conversation.add(hop.named);
+      if (sighting) this.unread.push(sighting);
+    }
+  }
+
+  /** A request is read in the light of its final response, which may yet come. */
+  private awaitsOutcome({ message, event, exchange }: Sighting, untilMs: number): boolean {
+    const { final, method, provisionals } = exchange;
+    if (!message.isRequest || message.method === 'ACK') return false;
+    if (final) return RETRY_STATUSES.includes(final.message.status) && final.event.timeMs + this.lagMs > untilMs;
+    return event.timeMs + (method === 'INVITE' && provisionals.length > 0 ? RINGING_MS : TRANSACTION_MS) > untilMs;
+  }
+
+  private read(sighting: Sighting): void {
+    const { exchange } = sighting;
+    const { request, final, provisionals, leg } = exchange;
+    // An ACK has no flow, and of a request that was sent again on demand only the last attempt counts.
+    if (sighting !== request && sighting !== final && !provisionals.includes(sighting)) return;
+    const { procedure, call } = this.recogniser.read(sighting) ?? {};
+    if (!procedure) return;
+    const thread = threadOf(sighting);
+    if (call && leg?.setup === exchange) this.seating.reserve(leg, thread);
+    if (sighting !== request) return;
+    for (const other of [procedure.root, call?.origin, procedure.call?.origin, procedure.merged?.origin])
+      if (other) thread.join(threadOf(other.request));
+  }
+
+  private seat(datagram: Datagram): void {
+    const thread = this.seating.file(datagram);
+    if (thread) thread.weight++;
+    else this.weight--;
+    const { source, destination, floor } = datagram;
+    if (floor.messages.length > 0 && !this.floorPorts.get(source) && !this.floorPorts.get(destination))
+      this.leftOvers.addFloor(datagram);
+  }
+
+  private judge(threads: readonly Thread[], ending: Ending, leftOvers: LeftOvers, untilMs = Infinity): ObservedCase[] {
+    const { recogniser, seating, speakers } = this;
+    const evidence = { threads, untilMs, recogniser, seating, speakers };
+    return casesOf({ ...this.setting, ...ending }, evidence, leftOvers);
+  }
+
+  private finish(cases: readonly ObservedCase[], http: readonly WireMessage[]): ObservedCase[] {
+    const { directory, lab } = this.setting;
+    return cases
+      .map((each) => finished(each, directory))
+      .concat(documentCases(lab, http))
+      .sort((a, b) => (a.events[0]?.frame ?? 0) - (b.events[0]?.frame ?? 0));
+  }
+
+  private forget(threads: readonly Thread[]): void {
+    const exchanges = new Set<Exchange>();
+    for (const thread of threads) {
+      this.threads.delete(thread.callId);
+      this.weight -= thread.weight;
+      for (const address of thread.mediaAddresses) {
+        if (this.speechPorts.get(address) === thread) this.speechPorts.delete(address);
+        if (this.floorPorts.get(address) === thread) this.floorPorts.delete(address);
+      }
+      for (const exchange of thread.conversation.exchanges) {
+        exchanges.add(exchange);
+        if (exchange.leg?.setup === exchange) this.seating.forget(exchange.leg);
+      }
+    }
+    this.recogniser.forget(exchanges);
+  }
 }

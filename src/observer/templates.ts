@@ -37,7 +37,7 @@ export interface Template {
   refusal?: string;
 }
 
-export const TELLING_ELEMENTS = ['temporary group', 'users', 'groups', 'participants', 'criteria', 'added', 'removed'];
+const TELLING_ELEMENTS = ['temporary group', 'users', 'groups', 'participants', 'criteria', 'added', 'removed'];
 const RIGHT_ELEMENTS = ['temporary group', 'emergency', 'imminent peril'];
 const MESSAGE_STEP = new RegExp(
   `^${LABEL.source}(${PARTIES.source}) (may )?sends? an? (faulty )?(.+) to (${PARTIES.source})$`,
@@ -129,12 +129,32 @@ function typicalOf(templates: readonly Template[], kin: readonly Template[] = []
   )[0];
 }
 
+const DECIDING_TRAITS = [...TELLING_ELEMENTS, 'partner', 'rung'];
+const READ = new WeakMap<Suite, Templates>();
+const NO_ELEMENTS: readonly string[] = [];
+
 export class Templates {
   private readonly byFlow = new Map<Flow, Template[]>();
+  /** By request: each flow that may follow it, with the elements that it has to repeat. */
+  private readonly effects = new Map<Flow, Map<Flow, string[]>>();
+  /** A capture asks the same few questions over and over. */
+  private readonly scripts = new Map<string, Script | undefined>();
+  private readonly scenarios = new Map<Flow, TestCase | undefined>();
 
-  constructor({ cases }: Pick<Suite, 'cases'>) {
-    for (const template of cases.flatMap(templatesIn))
-      this.byFlow.set(template.request.flow, [...this.of(template.request.flow), template]);
+  /** Reading them takes longer than judging a short capture, so a suite is read once. */
+  static of(suite: Suite): Templates {
+    return READ.get(suite) ?? (READ.set(suite, new Templates(suite)).get(suite) as Templates);
+  }
+
+  private constructor({ cases }: Suite) {
+    for (const template of cases.flatMap(templatesIn)) {
+      const { flow: request } = template.request;
+      const effects = this.effects.get(request) ?? new Map<Flow, string[]>();
+      for (const { flow, repeats } of template.steps)
+        effects.set(flow, [...new Set([...(effects.get(flow) ?? []), ...repeats])]);
+      this.effects.set(request, effects);
+      this.byFlow.set(request, [...this.of(request), template]);
+    }
   }
 
   of(flow: Flow): Template[] {
@@ -143,38 +163,42 @@ export class Templates {
 
   /** Whether a server may send `effect` because of the request. */
   allows(request: Flow, effect: Flow): boolean {
-    return this.of(request).some(({ steps }) => steps.some(({ flow }) => flow === effect));
+    return this.effects.get(request)?.has(effect) === true;
   }
 
-  repeatedIn(request: Flow, effect: Flow): string[] {
-    return this.of(request).flatMap(({ steps }) =>
-      steps.flatMap(({ flow, repeats }) => (flow === effect ? repeats : [])),
-    );
+  repeatedIn(request: Flow, effect: Flow): readonly string[] {
+    return this.effects.get(request)?.get(effect) ?? NO_ELEMENTS;
   }
 
   /** Those in which such a request is refused for lack of a right. */
   refusalsOf(flow: Flow, traits: ReadonlySet<string>): Template[] {
     const isAlike = (template: Template): boolean =>
       RIGHT_ELEMENTS.every((each) => template.traits.has(each) === traits.has(each));
-    return this.of(flow).filter((template) => template.isRefused && isAlike(template) && template.lackedRight);
+    return this.of(flow).filter((template) => template.isRefused && template.lackedRight && isAlike(template));
   }
 
   /** A scenario of the standard binding in which a server sends this, from the clause that has most of them. */
   scenarioWith(effect: Flow): TestCase | undefined {
+    if (this.scenarios.has(effect)) return this.scenarios.get(effect);
     const having = [...this.byFlow.values()]
       .flat()
       .filter(({ scenario, steps }) => scenario.binding === 'standard' && steps.some(({ flow }) => flow === effect));
-    return typicalOf(having)?.scenario;
+    return this.scenarios.set(effect, typicalOf(having)?.scenario).get(effect);
   }
 
   /** The scenario that is most like what was seen. A refusal belongs to the clause that would have accepted it. */
   scriptFor(flow: Flow, traits: ReadonlySet<string>, isRefused: boolean): Script | undefined {
+    const key = `${flow.name} ${flow.from} ${flow.to} ${isRefused} ${DECIDING_TRAITS.filter((each) => traits.has(each)).join()}`;
+    if (!this.scripts.has(key)) this.scripts.set(key, this.closestScript(flow, traits, isRefused));
+    return this.scripts.get(key);
+  }
+
+  private closestScript(flow: Flow, traits: ReadonlySet<string>, isRefused: boolean): Script | undefined {
     // A request that adds and removes stands for one that does either.
     const differs = ({ traits: own }: Template, trait: string): boolean =>
       own.has(trait) !== traits.has(trait) && !(own.has(trait) && ['added', 'removed'].includes(trait));
     const distance = (template: Template): number =>
-      [...TELLING_ELEMENTS, 'partner', 'rung'].filter((each) => differs(template, each)).length +
-      (template.isRefused ? 10 : 0);
+      DECIDING_TRAITS.filter((each) => differs(template, each)).length + (template.isRefused ? 10 : 0);
     const least = Math.min(...this.of(flow).map(distance));
     const alike = this.of(flow).filter((each) => distance(each) === least);
     const firm = alike.filter(({ scenario }) => !scenario.tags.includes('@weak-basis'));

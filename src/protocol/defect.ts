@@ -11,6 +11,8 @@ export interface Defect {
   readonly overLimit?: true;
 }
 
+export const NO_DEFECTS: readonly Defect[] = [];
+
 const EXCERPT_LENGTH = 200;
 
 /** A peer's text, cut to a length that suits a finding. */

@@ -1,13 +1,14 @@
 // Constants of TS 24.379.
 import type { Content } from './sip/build.js';
 import type { SipMessage } from './sip/message.js';
-import { parseParameterised } from './sip/syntax.js';
+import { parseParameterised, type Params } from './sip/syntax.js';
 
 export const ICSI = 'urn:urn-7:3gpp-service.ims.icsi.mcptt';
-export const MCPTT_TAG = '+g.3gpp.mcptt';
-export const ICSI_TAG = '+g.3gpp.icsi-ref';
+const MCPTT_TAG = '+g.3gpp.mcptt';
+const ICSI_TAG = '+g.3gpp.icsi-ref';
 
-const ESCAPED_ICSI_TAG = `${ICSI_TAG}="${encodeURIComponent(ICSI)}"`;
+const ESCAPED_ICSI = encodeURIComponent(ICSI);
+const ESCAPED_ICSI_TAG = `${ICSI_TAG}="${ESCAPED_ICSI}"`;
 
 export const CONTACT_TAGS = `;${MCPTT_TAG};${ESCAPED_ICSI_TAG}`;
 export const ACCEPT_CONTACT: readonly (readonly [string, string])[] = [
@@ -22,6 +23,7 @@ export const NO_EXPIRY_SECONDS = 4294967295;
 const RELEASE_REASON = 'SIP;cause=200;text="User requested release"';
 
 export function namesIcsi(value: string | undefined): boolean {
+  if (value === ICSI || value === ESCAPED_ICSI) return true;
   return (value ?? '')
     .toLowerCase()
     .replaceAll('%3a', ':')
@@ -29,15 +31,25 @@ export function namesIcsi(value: string | undefined): boolean {
     .some((item) => item.trim() === ICSI);
 }
 
-export function hasFeatureTags(params: ReadonlyMap<string, string>): boolean {
+export function hasFeatureTags(params: Params): boolean {
   return params.has(MCPTT_TAG) && namesIcsi(params.get(ICSI_TAG));
 }
 
 /** Both tags, in one Accept-Contact or in two. */
 export function asksForMcptt(request: SipMessage): boolean {
-  return hasFeatureTags(
-    new Map(request.list('accept-contact').flatMap((item) => [...parseParameterised(item).params])),
-  );
+  let hasTag = false;
+  let icsi: string | undefined;
+  for (const item of request.list('accept-contact')) {
+    const { params } = parseParameterised(item);
+    hasTag ||= params.has(MCPTT_TAG);
+    icsi = params.get(ICSI_TAG) ?? icsi;
+  }
+  return hasTag && namesIcsi(icsi);
+}
+
+/** Whether a REGISTER, PUBLISH or SUBSCRIBE takes back what an earlier one set up. */
+export function isWithdrawal(request: SipMessage): boolean {
+  return request.expiresSeconds === 0 || request.contact?.params.get('expires') === '0';
 }
 
 /** Whether a BYE asks to end the call for everyone. */
@@ -49,8 +61,10 @@ export function asksForRelease(bye: SipMessage): boolean {
 /** Who a request says that it is from, most trusted first. */
 export function claimedIdentities(request: SipMessage): string[] {
   const asserted = request.addresses('p-asserted-identity');
-  const claimed = asserted.length > 0 ? asserted : [...request.addresses('p-preferred-identity'), request.from];
-  return claimed.flatMap((address) => address?.uri ?? []);
+  if (asserted.length > 0) return asserted.map(({ uri }) => uri);
+  const claimed = request.addresses('p-preferred-identity').map(({ uri }) => uri);
+  if (request.from) claimed.push(request.from.uri);
+  return claimed;
 }
 
 export const RELEASE_FOR_ALL: Content = { headers: [['Reason', RELEASE_REASON]] };

@@ -1,7 +1,7 @@
 // Message bodies: one by itself, or several in a multipart (RFC 2046 5.1).
 import { limitDefect, type Defect } from './defect.js';
 import { LIMITS } from './limits.js';
-import { CR, LF, readHeaderSection } from './sip/header-section.js';
+import { CR, fieldNamed, LF, readHeaderSection } from './sip/header-section.js';
 import { parseParameterised } from './sip/syntax.js';
 
 export interface OutgoingPart {
@@ -23,9 +23,9 @@ export interface SplitBody {
   readonly defects: Defect[];
 }
 
-export interface JoinedBody {
+export interface JoinedBody<Content = Buffer> {
   readonly headers: readonly (readonly [string, string])[];
-  readonly content: Buffer;
+  readonly content: Content;
 }
 
 function partHeaders({ type, disposition }: OutgoingPart): [string, string][] {
@@ -34,24 +34,39 @@ function partHeaders({ type, disposition }: OutgoingPart): [string, string][] {
   return headers;
 }
 
-export function joinParts(parts: readonly OutgoingPart[]): JoinedBody {
-  const [first] = parts;
-  if (!first) return { headers: [], content: Buffer.alloc(0) };
-  if (parts.length === 1) return { headers: partHeaders(first), content: Buffer.from(first.content) };
+/** Text stays text, so that a whole message can be encoded at once. */
+export function joinContents(parts: readonly OutgoingPart[]): JoinedBody<string | Buffer> {
+  const first = parts[0];
+  if (!first) return { headers: [], content: '' };
+  if (parts.length === 1) return { headers: partHeaders(first), content: first.content };
 
   let serial = 0;
   while (parts.some(({ content }) => content.includes(`--mcptt-part-${serial}-`))) serial++;
   // Never quoted: a known client refuses a quoted boundary, though it is legal.
   const boundary = `mcptt-part-${serial}-x`;
-  const pieces = parts.flatMap((part) => {
-    const head = partHeaders(part).map(([name, value]) => `${name}: ${value}\r\n`);
-    return [`--${boundary}\r\n${head.join('')}\r\n`, part.content, '\r\n'];
-  });
+  const encoded: Buffer[] = [];
+  let text = '';
+  for (const { type, disposition, content } of parts) {
+    text += `--${boundary}\r\nContent-Type: ${type}\r\n${disposition ? `Content-Disposition: ${disposition}\r\n` : ''}\r\n`;
+    if (typeof content === 'string') text += `${content}\r\n`;
+    else {
+      encoded.push(Buffer.from(text), content);
+      text = '\r\n';
+    }
+  }
+  text += `--${boundary}--\r\n`;
   return {
     headers: [['Content-Type', `multipart/mixed;boundary=${boundary}`]],
-    content: Buffer.concat([...pieces, `--${boundary}--\r\n`].map((piece) => Buffer.from(piece))),
+    content: encoded.length === 0 ? text : Buffer.concat([...encoded, Buffer.from(text)]),
   };
 }
+
+export function joinParts(parts: readonly OutgoingPart[]): JoinedBody {
+  const { headers, content } = joinContents(parts);
+  return { headers, content: Buffer.from(content) };
+}
+
+const HYPHEN = 0x2d;
 
 interface Delimiter {
   /** Where the part before it ends: the line break before a delimiter belongs to the delimiter. */
@@ -65,7 +80,7 @@ function findDelimiter(body: Buffer, marker: Buffer, from: number): Delimiter | 
   for (let at = body.indexOf(marker, from); at >= 0; at = body.indexOf(marker, at + marker.length)) {
     if (at > 0 && body[at - 1] !== LF) continue;
     let end = at + marker.length;
-    const isLast = body.toString('latin1', end, end + 2) === '--';
+    const isLast = body[end] === HYPHEN && body[end + 1] === HYPHEN;
     while (body[end] === 0x20 || body[end] === 0x09) end++;
     if (body[end] === CR) end++;
     if (!isLast && body[end] !== LF) continue;
@@ -81,8 +96,8 @@ function failure(element: string, expected: string, actual: string, offset: numb
 
 function collectPart(bytes: Buffer, offset: number, depth: number, result: SplitBody): void {
   const { fields, bodyStart = bytes.length, defects } = readHeaderSection(bytes, 0);
-  result.defects.push(...defects.map((defect) => ({ ...defect, offset: defect.offset + offset })));
-  const type = fields.find(({ name }) => name === 'content-type')?.value ?? 'text/plain';
+  for (const defect of defects) result.defects.push({ ...defect, offset: defect.offset + offset });
+  const type = fieldNamed(fields, 'content-type')?.value ?? 'text/plain';
   collect(type, bytes.subarray(bodyStart), offset + bodyStart, depth, result);
 }
 

@@ -24,6 +24,11 @@ export function decodeText(bytes: Buffer, declared = 'utf-8'): string {
   }
 }
 
+/** A copy to keep for long. V8 makes a part of a string a view, which keeps the whole message's text in memory. */
+export function detached(text: string): string {
+  return Buffer.from(text, 'utf16le').toString('utf16le');
+}
+
 /** The known word that a mistyped one most likely stands for. */
 export function nearest(word: string, known: readonly string[]): string {
   return closest(word.trim().toLowerCase(), known);
@@ -32,4 +37,14 @@ export function nearest(word: string, known: readonly string[]): string {
 /** `a, b and c` */
 export function listWords(words: readonly string[], conjunction = 'and'): string {
   return words.length < 2 ? words.join('') : `${words.slice(0, -1).join(', ')} ${conjunction} ${words.at(-1)}`;
+}
+
+/** Undefined unless the bytes are a JSON object. */
+export function jsonOf(bytes: Buffer): Record<string, unknown> | undefined {
+  try {
+    const parsed: unknown = JSON.parse(bytes.toString());
+    return typeof parsed === 'object' && parsed !== null ? (parsed as Record<string, unknown>) : undefined;
+  } catch {
+    return undefined;
+  }
 }

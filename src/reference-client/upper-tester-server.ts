@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { UserProfile } from '../lab/cast.js';
 import type { Lab } from '../lab/lab.js';
 import { isWebSocket } from '../network/address.js';
-import { jsonOf } from '../network/http-client.js';
+import { jsonOf } from '../protocol/text.js';
 import { httpApp, requestBody, serveHttp } from '../network/http-server.js';
 import type { Listener } from '../network/listener.js';
 import { MEDIA_PORTS_PER_LEG } from '../network/media-session.js';
@@ -43,7 +43,7 @@ export async function startReferenceClient(lab: Lab, onFault: (error: unknown) =
   app.post('/actions', async (c) => {
     // A web page cannot send this type to another origin, and so cannot place calls.
     const isJson = parseParameterised(c.req.header('content-type')).value === 'application/json';
-    const wish = USER_ACTION.safeParse(isJson ? jsonOf({ body: await requestBody(c) }) : undefined);
+    const wish = USER_ACTION.safeParse(isJson ? jsonOf(await requestBody(c)) : undefined);
     if (!wish.success)
       return c.json({ reason: `not an action in application/json: ${z.prettifyError(wish.error)}` }, 400);
     try {

@@ -86,7 +86,8 @@ export class ReferenceServer {
 
   /** Releases the calls in progress, then closes the sockets. */
   async close(): Promise<void> {
-    const { endpoint, calls } = this.context;
+    const { endpoint, calls, media } = this.context;
+    media.resting?.close();
     endpoint.onRequest = (transaction) => transaction.respond(503);
     await within(RELEASE_WAIT_MS, Promise.all(calls.all.map((call) => call.release())));
     await endpoint.close();

@@ -90,8 +90,8 @@ export async function startWebServices({
 
   // A lab file without documents need not have set these two users' passwords, and the defaults are public.
   if (!documents && !isLoopback(host))
-    for (const name of [ADMINISTRATOR, EVERY_ROW_USER])
-      Object.assign(lab.cast.user(name) ?? {}, {
+    for (const user of lab.cast.users.filter(({ part }) => [ADMINISTRATOR, EVERY_ROW_USER].includes(part)))
+      Object.assign(user, {
         password: randomUUID(),
         loginPassword: randomUUID(),
         token: randomUUID(),

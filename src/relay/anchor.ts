@@ -1,6 +1,7 @@
 // Puts the relay's own ports into a call's session descriptions, and passes the media on.
+import { bindLeg, portsOn } from '../network/leg-ports.js';
 import type { MediaPort } from '../network/media-port.js';
-import { bindPorts, type MediaNetwork } from '../network/media-session.js';
+import type { MediaNetwork } from '../network/media-session.js';
 import type { Tap } from '../network/packet.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { SDP_TYPE } from '../protocol/bodies/sdp.js';
@@ -37,9 +38,9 @@ export class Anchor {
     private readonly network: MediaNetwork,
     taps: Readonly<Record<Side, Tap>>,
   ) {
-    const client = network.pool.claimNow((address) => bindPorts(address, taps.client));
+    const client = portsOn(network.pool.claimNow(bindLeg), taps.client);
     try {
-      this.ports = { client, server: network.pool.claimNow((address) => bindPorts(address, taps.server)) };
+      this.ports = { client, server: portsOn(network.pool.claimNow(bindLeg), taps.server) };
     } catch (error) {
       for (const port of client) port.close();
       throw error;

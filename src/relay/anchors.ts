@@ -9,7 +9,7 @@ import type { Flow } from './flows.js';
 import type { SipEdit } from './sip-edit.js';
 
 /** A call whose end the relay has missed keeps its ports for this long after its last message or packet. */
-export const LONGEST_SILENCE_MS = 30 * 60_000;
+const LONGEST_SILENCE_MS = 30 * 60_000;
 
 /** What is sent to a call that has ended is still to be seen for a moment. */
 const AFTERGLOW_MS = 2000;

@@ -4,7 +4,7 @@ import { formatHop, isPlain, SIP_PORT, type Hop } from '../network/address.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import { identityKey } from '../protocol/sip/uri.js';
 
-export const MOST_FLOWS = 10_000;
+const MOST_FLOWS = 10_000;
 
 /** Forgets what has been unused for longest. */
 function remember<Value>(map: Map<string, Value>, key: string, value: Value): void {

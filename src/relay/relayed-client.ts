@@ -3,6 +3,7 @@ import type { Packet, Tap } from '../network/packet.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { ALIAS_STATUS_REQUEST } from '../protocol/bodies/info-fields.js';
 import type { PresenceTopic } from '../protocol/bodies/presence.js';
+import { isWithdrawal } from '../protocol/mcptt.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import type { UserAction } from '../upper-tester/actions.js';
 import { NoStimulus } from '../upper-tester/upper-tester.js';
@@ -109,10 +110,10 @@ export class RelayedClient extends ClientDevice {
     if (regroup?.regroup && regroup.action === 'create') this.regroups.set(regroup.regroup, regroup.preconfiguredGroup);
     else if (regroup?.regroup) this.regroups.delete(regroup.regroup);
     if (request.method !== 'REGISTER' && request.event !== 'poc-settings') return;
-    const isWithdrawal = request.expiresSeconds === 0 || request.contact?.params.get('expires') === '0';
-    if (isWithdrawal) this.watched.clear();
-    if (request.method === 'REGISTER') this.isRegistered = !isWithdrawal;
-    this.isAuthorised = !isWithdrawal && (this.isAuthorised || info.accessToken !== undefined || !this.needsToken);
-    this.answerMode = isWithdrawal ? undefined : (settings?.answerMode ?? this.answerMode);
+    const withdraws = isWithdrawal(request);
+    if (withdraws) this.watched.clear();
+    if (request.method === 'REGISTER') this.isRegistered = !withdraws;
+    this.isAuthorised = !withdraws && (this.isAuthorised || info.accessToken !== undefined || !this.needsToken);
+    this.answerMode = withdraws ? undefined : (settings?.answerMode ?? this.answerMode);
   }
 }

@@ -3,6 +3,7 @@ import type { CaseSummary, Verdict } from '../judge/results.js';
 import { tally } from '../judge/verdict.js';
 import { BINDINGS } from '../lab/capabilities.js';
 import type { Publication } from './publish.js';
+import type { StoredCase } from './stored-run.js';
 import { describeFinding, describeTally, knownFailureNote, printable, titleWithRole } from './wording.js';
 
 const PAINTS: Readonly<Record<Verdict, (text: string) => string>> = {
@@ -17,11 +18,16 @@ export function caseHeading(verdict: Verdict, clause: string, title: string): st
   return `${PAINTS[verdict](verdict.padEnd(14))} ${printable(`${clause.padEnd(15)} ${title}`)}`;
 }
 
-export function progressLines(result: CaseSummary, position: number, total: number): string {
-  const { verdict, clause, findings, reason } = result;
+export function progressLines(
+  result: CaseSummary & Pick<StoredCase, 'replays'>,
+  position: number,
+  total: number,
+): string {
+  const { verdict, clause, findings, reason, replays = [] } = result;
   const counter = colours.dim(`${String(position).padStart(String(total).length)}/${total}`);
   const heading = `${counter} ${caseHeading(verdict, clause, titleWithRole(result))}`;
   const details = [knownFailureNote(result) ?? [], reason ? printable(reason) : findings.map(describeFinding)].flat();
+  details.push(...replays.map((cause) => `played again, as ${cause}`));
   return [heading, ...details.map((line) => `        ${line}`)].join('\n');
 }
 

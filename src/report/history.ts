@@ -48,10 +48,11 @@ export function requireHistoryFolder(folder: string): void {
   if (!namesIn(folder)) throw new SetupError(`--history ${folder}: no such folder`);
 }
 
-/** The same device's runs among the folders in `parent`, latest first. */
+/** The same device's runs among the folders in `parent`, latest first. A shard is no run of its own. */
 export function earlierRuns(parent: string, current: RunDescription): EarlierRun[] {
   const runs = readableRunsIn(parent).filter(
-    ({ run, cases }) => cases.length > 0 && run.started < current.started && identityOf(run) === identityOf(current),
+    ({ run, cases }) =>
+      cases.length > 0 && !run.shard && run.started < current.started && identityOf(run) === identityOf(current),
   );
   // A copy of a run is not another run.
   return [...new Map(runs.map((each) => [each.run.started, each])).values()]

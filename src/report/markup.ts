@@ -20,6 +20,14 @@ export function table(heading: readonly string[], rows: readonly Markup[]): Mark
   return tag('table', {}, tag('thead', {}, tag('tr', {}, cells)), tag('tbody', {}, rows));
 }
 
+/** For the pages that are read on a screen. */
+export const SCREEN_STYLE = `
+body { font: 14px/1.4 system-ui, sans-serif; margin: 2em; color: #1b1f24 }
+table { border-collapse: collapse; margin-bottom: 1.5em }
+th, td { border: 1px solid #c6ccd3; padding: 0.3em 0.7em; text-align: left; vertical-align: top; overflow-wrap: anywhere }
+thead th { background: #f0f2f5; position: sticky; top: 0 }
+h3 { font-size: 1em; margin-bottom: 0.2em }`;
+
 /** A page that can run no script and load nothing. */
 export function htmlPage(title: string, style: string, ...body: Content[]): string {
   return [

@@ -66,8 +66,9 @@ export function secretsOf({ cast, identity, container, server }: Lab): string[] 
   const settings = Object.entries(container?.environment ?? {})
     .filter(([name, value]) => SECRET_NAME.test(name) || !PLAIN_SETTING.test(value))
     .map(([, value]) => value);
-  const credentials = cast.users.flatMap(({ password, loginPassword, token }) => [password, loginPassword, token]);
-  const names = [server.psi, ...cast.users.flatMap(({ id, publicId, username }) => [id, publicId, username])];
+  const users = [cast, ...cast.namedCasts].flatMap((each) => each.users);
+  const credentials = users.flatMap(({ password, loginPassword, token }) => [password, loginPassword, token]);
+  const names = [server.psi, ...users.flatMap(({ id, publicId, username }) => [id, publicId, username])];
   const published = new Set(names.flatMap((name) => [name, ...name.split(/[:@]/)]));
   return [...credentials, identity?.clientSecret ?? '', ...settings].filter((secret) => !published.has(secret));
 }

@@ -28,7 +28,7 @@ export interface Rebuilt extends Publication {
 }
 
 /** A new manifest must not vouch for evidence that the old one disowns. Returns the reports that were altered. */
-function requireIntactEvidence(folder: string): string[] {
+export function requireIntactEvidence(folder: string): string[] {
   if (!existsSync(join(folder, MANIFEST))) return [];
   const reports: readonly string[] = Object.values(REPORTS);
   const altered = verifyManifest(folder).discrepancies.map((each) => ({ ...each, top: each.file.split('/')[0] ?? '' }));
@@ -53,7 +53,7 @@ export async function rebuild(folder: string, options: RebuildOptions): Promise<
   const run: RunDescription = { ...stored, secrets };
 
   if (out !== undefined) {
-    const copy = new RunFolder(out, run, { suite, masker, history });
+    const copy = new RunFolder(out, run, { suite, masker, history, listsAtClose: true });
     for (const result of played) copy.add(result, readFrames(folder, result) ?? []);
     copy.close(log);
     return { ...(await publish(out, { run, suite, cases: readRun(out) }, options)), holdsSecrets: !isMasked };
@@ -69,7 +69,7 @@ export async function rebuild(folder: string, options: RebuildOptions): Promise<
       return result;
     });
     allure.close(shown.length, log && (masker?.text(log) ?? log));
-    writeWhole(join(folder, REPORTS.junit), junitDocument(shown));
+    writeWhole(join(folder, REPORTS.junit), junitDocument(shown, run));
     return shown;
   });
   return { ...(await publish(folder, { run, suite, cases }, options)), holdsSecrets: !isMasked };

@@ -9,6 +9,16 @@ export interface Product {
   readonly version?: string;
 }
 
+export const MOST_SHARDS = 256;
+
+export interface ShardRecord {
+  /** From 1. */
+  readonly index: number;
+  readonly count: number;
+  /** The SHA-256 sum of the features' text. */
+  readonly features: string;
+}
+
 export interface RunDescription {
   readonly tool: string;
   readonly target: string;
@@ -21,12 +31,23 @@ export interface RunDescription {
   /** Where real clients have faced the device. */
   readonly client?: Product;
   readonly capabilities?: Readonly<Record<'bindings' | 'services' | 'options', readonly string[]>>;
-  readonly container?: { readonly image: string; readonly imageId: string; readonly engine: string };
+  readonly container?: {
+    readonly image: string;
+    readonly imageId: string;
+    readonly engine: string;
+    readonly isReference?: boolean;
+  };
   readonly platform?: string;
   /** The options that chose the cases, as they were typed. */
   readonly selection?: string;
   /** The folder of the user's own features, which may replace ours. */
   readonly features?: string;
+  /** Where there were several. */
+  readonly workers?: number;
+  /** Where this is only one shard of a run. */
+  readonly shard?: ShardRecord;
+  /** Where the run was merged: the numbers of cases of each shard, in order. A missing shard has no `played`. */
+  readonly shards?: readonly { readonly planned: number; readonly played?: number }[];
   readonly secrets?: 'masked' | 'masked, but not in the stored evidence' | 'kept';
 }
 
@@ -35,6 +56,19 @@ export type CaseHeading = Pick<CaseSummary, 'id' | 'title' | 'clause' | 'binding
 /** Everything that the run could have tested. */
 export interface SuiteRecord extends Inventory {
   readonly cases: readonly (CaseHeading & { readonly isPlanned?: boolean })[];
+  /** Where the run has shards: every case of them all, in the order of a run without. */
+  readonly division?: readonly { readonly id: string; readonly shard: number }[];
+}
+
+export const shardName = ({ index, count }: Omit<ShardRecord, 'features'>): string => `shard ${index}/${count}`;
+
+/** What a merged run lacks, a sentence for each shard. */
+export function gapsOf({ shards = [] }: Pick<RunDescription, 'shards'>): string[] {
+  return shards.flatMap(({ planned, played }, position) => {
+    const name = `Shard ${position + 1}/${shards.length}`;
+    if (played === undefined) return `${name} is missing, with its ${planned} cases.`;
+    return played < planned ? `${name} ended after ${played} of its ${planned} cases.` : [];
+  });
 }
 
 const productName = ({ vendor, name, version }: Product = {}): string | undefined =>
@@ -52,12 +86,24 @@ export function pairOf(run: RunDescription): { client: string; server: string } 
   return { client: run.client ? (productName(run.client) ?? 'an unnamed client') : emulator, server: deviceName(run) };
 }
 
-/** A run that was cut short, or in which nothing passed, is inconclusive. */
-export function outcomeOf({ planned }: RunDescription, cases: readonly CaseSummary[]): Verdict {
-  const code = exitCodeOf(tally(cases));
+/** A run that was cut short, or in which nothing passed, is undecided. `waiveKnown` leaves known failures out. */
+export function exitCodeOfRun(
+  run: RunDescription,
+  cases: readonly CaseSummary[],
+  { waiveKnown }: { readonly waiveKnown?: boolean } = {},
+): number {
+  const isWaived = ({ verdict, knownFailure }: CaseSummary): boolean =>
+    waiveKnown === true && verdict === 'fail' && knownFailure !== undefined;
+  const code = exitCodeOf(tally(cases.filter((result) => !isWaived(result))));
+  const isWhole = cases.length >= run.planned && gapsOf(run).length === 0;
+  return code === EXIT_CODES.passed && !isWhole ? EXIT_CODES.undecided : code;
+}
+
+export function outcomeOf(run: RunDescription, cases: readonly CaseSummary[]): Verdict {
+  const code = exitCodeOfRun(run, cases);
   if (code === EXIT_CODES.broken) return 'error';
   if (code === EXIT_CODES.failed) return 'fail';
-  return code === EXIT_CODES.passed && cases.length >= planned ? 'pass' : 'inconclusive';
+  return code === EXIT_CODES.passed ? 'pass' : 'inconclusive';
 }
 
 export type Facts = [name: string, value: string][];
@@ -66,7 +112,7 @@ const given = (facts: Record<string, string | undefined>): Facts =>
   Object.entries(facts).flatMap(([name, value]): Facts => (value ? [[name, value]] : []));
 
 export function runFacts(run: RunDescription): Facts {
-  const { device, container } = run;
+  const { device, container, shards } = run;
   return given({
     Vendor: device?.vendor,
     Device: device?.name,
@@ -79,6 +125,9 @@ export function runFacts(run: RunDescription): Facts {
     Started: run.started.replace(/T(.{8}).*Z/, ' $1 UTC'),
     Tester: [run.tool, run.platform].filter(Boolean).join(', on '),
     Selection: run.selection,
+    'Part of a run': run.shard && shardName(run.shard),
+    'Merged from': shards && `${shards.filter(({ played }) => played !== undefined).length} of ${shards.length} shards`,
+    Workers: run.workers?.toString(),
     'Own features': run.features,
     'Shuffled with seed': run.shuffle,
     'Passwords and tokens': run.secrets === 'kept' ? 'NOT masked' : run.secrets,

@@ -1,5 +1,6 @@
 // The files of a run's folder, and how they are written. See docs/results.md.
-import { renameSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { SetupError } from '../network/setup-error.js';
 
 export const DEFAULT_PARENT = 'reports';
@@ -54,4 +55,19 @@ export function writeWhole(file: string, text: string): void {
 
 export function writeStored(file: string, content: object): void {
   writeWhole(file, JSON.stringify({ format: 1, ...content }, null, 2));
+}
+
+export function claimDefaultFolder(started: string, prefix = ''): string {
+  const stem = join(DEFAULT_PARENT, prefix + started.slice(0, 19).replaceAll(':', '-'));
+  // Only the run that creates a folder is told its name.
+  for (let serial = 1; ; serial++) {
+    const path = serial === 1 ? stem : `${stem}-${serial}`;
+    if (mkdirSync(path, { recursive: true }) !== undefined) return path;
+  }
+}
+
+export function requireUnusedFolder(path: string, further: readonly string[] = []): void {
+  const used = [...further, ...OUTPUTS, MANIFEST].find((name) => existsSync(join(path, name)));
+  if (used)
+    throw new SetupError(`${path} already holds ${used}; no run overwrites another, so give --out a new folder`);
 }

@@ -1,11 +1,10 @@
 // Records a run, case by case. Secrets are masked here, before anything is written or shown.
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Frame } from '../capture/own-capture.js';
 import { writePcapng } from '../capture/pcapng-writer.js';
 import type { CaseSummary } from '../judge/results.js';
 import { tally } from '../judge/verdict.js';
-import { SetupError } from '../network/setup-error.js';
 import { AllureResults } from './allure/results.js';
 import { earlierRuns, type EarlierRun } from './history.js';
 import { junitDocument } from './junit.js';
@@ -14,11 +13,11 @@ import type { RunDescription, SuiteRecord } from './run-description.js';
 import {
   captureFile,
   caseFile,
+  claimDefaultFolder,
   DEFAULT_PARENT,
   EVIDENCE,
-  MANIFEST,
-  OUTPUTS,
   REPORTS,
+  requireUnusedFolder,
   writeStored,
   writeWhole,
   writing,
@@ -33,22 +32,12 @@ export interface RecordingOptions {
   readonly history?: string | readonly EarlierRun[];
   /** Writes `results.json` and `junit.xml` once, and not after each case. */
   readonly listsAtClose?: boolean;
+  /** The ids of the cases as they are to be listed, if they may be added in another order. */
+  readonly order?: readonly string[];
 }
 
-function claimDefaultFolder(started: string): string {
-  const stem = join(DEFAULT_PARENT, started.slice(0, 19).replaceAll(':', '-'));
-  // Only the run that creates a folder is told its name.
-  for (let serial = 1; ; serial++) {
-    const path = serial === 1 ? stem : `${stem}-${serial}`;
-    if (mkdirSync(path, { recursive: true }) !== undefined) return path;
-  }
-}
-
-export function requireUnusedFolder(path: string): void {
-  const used = [...OUTPUTS, MANIFEST].find((name) => existsSync(join(path, name)));
-  if (used)
-    throw new SetupError(`${path} already holds ${used}; no run overwrites another, so give --out a new folder`);
-}
+/** `report` can build `junit.xml` from the evidence, so a run that is killed may leave it this far behind. */
+const JUNIT_INTERVAL_MS = 1000;
 
 /** The case and its frames as they may be shown. */
 export function maskCase(
@@ -69,6 +58,8 @@ export class RunFolder {
   readonly path: string;
   readonly results: CaseSummary[] = [];
   private readonly allure: AllureResults;
+  private readonly places: ReadonlyMap<string, number>;
+  private junitDueMs = 0;
 
   constructor(
     out: string | undefined,
@@ -76,6 +67,7 @@ export class RunFolder {
     private readonly options: RecordingOptions,
   ) {
     this.path = out ?? writing(DEFAULT_PARENT, () => claimDefaultFolder(run.started));
+    this.places = new Map(options.order?.map((id, place) => [id, place]));
     const { suite, history = dirname(resolve(this.path)) } = options;
     this.allure = writing(this.path, () => {
       mkdirSync(this.path, { recursive: true });
@@ -89,7 +81,7 @@ export class RunFolder {
     });
   }
 
-  /** Each case is on disk before the next one starts. Returns it as it was stored. */
+  /** Puts the case on disk, and returns it as it was stored. */
   add(played: StoredCase, events: readonly Frame[]): CaseSummary {
     const [masked, frames] = maskCase(
       this.options.masker,
@@ -103,7 +95,8 @@ export class RunFolder {
       if (capture) writeFileSync(join(this.path, captureFile(result.id)), capture);
       writeStored(join(this.path, caseFile(result.id)), { ...summary, steps, containerLog });
       this.allure.add(result, frames ?? [], capture);
-      this.results.push(summary);
+      const placeOf = ({ id }: CaseSummary): number => this.places.get(id) ?? Infinity;
+      this.results.splice(this.results.findLastIndex((each) => placeOf(each) <= placeOf(summary)) + 1, 0, summary);
       if (!this.options.listsAtClose) this.writeSummaries();
     });
     return summary;
@@ -114,13 +107,16 @@ export class RunFolder {
     const log = containerLog === undefined ? undefined : (this.options.masker?.text(containerLog) ?? containerLog);
     writing(this.path, () => {
       if (log !== undefined) writeWhole(join(this.path, EVIDENCE.containerLog), log);
-      if (this.options.listsAtClose) this.writeSummaries();
+      this.junitDueMs = 0;
+      this.writeSummaries();
       this.allure.close(this.results.length, log);
     });
   }
 
   private writeSummaries(): void {
     writeStored(join(this.path, EVIDENCE.results), { ...this.run, summary: tally(this.results), cases: this.results });
-    writeWhole(join(this.path, REPORTS.junit), junitDocument(this.results));
+    if (performance.now() < this.junitDueMs) return;
+    writeWhole(join(this.path, REPORTS.junit), junitDocument(this.results, this.run));
+    this.junitDueMs = performance.now() + JUNIT_INTERVAL_MS;
   }
 }

@@ -12,6 +12,8 @@ import { CASE_SHAPE, RESULTS_SHAPE, SUITE_SHAPE } from './stored-shapes.js';
 export interface StoredCase extends CaseResult {
   /** What the device's container printed during the case. */
   readonly containerLog?: string;
+  /** Why each earlier attempt at the case did not count. */
+  readonly replays?: readonly string[];
 }
 
 export interface StoredResults {

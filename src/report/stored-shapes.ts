@@ -1,6 +1,7 @@
 // What a stored run must hold for a report to be built from it. Further fields are kept.
 import { z } from 'zod';
 import { BINDINGS } from '../lab/capabilities.js';
+import { MOST_SHARDS } from './run-description.js';
 
 const text = z.string();
 const texts = <Key extends string>(...keys: Key[]): Record<Key, z.ZodString> =>
@@ -36,12 +37,18 @@ const step = z.looseObject({
   durationMs: z.number(),
   messages: z.array(message),
 });
+const shardNumber = z.number().int().min(1).max(MOST_SHARDS);
 const format = z.literal(1);
 
 export const RESULTS_SHAPE = z.looseObject({
   format,
   ...texts('tool', 'target', 'started'),
   planned: z.number(),
+  shard: z
+    .looseObject({ index: shardNumber, count: shardNumber, features: text })
+    .refine(({ index, count }) => index <= count)
+    .optional(),
+  shards: z.array(z.looseObject({ planned: z.number(), played: z.number().optional() })).optional(),
   cases: z.array(z.looseObject(summary)),
 });
 
@@ -50,6 +57,7 @@ export const CASE_SHAPE = z.looseObject({ format, ...summary, steps: z.array(ste
 export const SUITE_SHAPE = z.looseObject({
   format,
   cases: z.array(z.looseObject(heading)),
+  division: z.array(z.looseObject({ id: text, shard: shardNumber })).optional(),
   procedures: z.array(z.looseObject({ clause: text, labels: z.array(text) })),
   tables: z.array(
     z.looseObject({

@@ -50,8 +50,11 @@ export function titleWithRole({ title, role }: CaseSummary): string {
 
 export const verdictWord = (verdict: string): string => verdict.replace('-', ' ');
 
+let collator: Intl.Collator | undefined;
+
 /** In the order of a table of contents. */
-export const byNumber = (a: string, b: string): number => a.localeCompare(b, 'en', { numeric: true });
+export const byNumber = (a: string, b: string): number =>
+  (collator ??= new Intl.Collator('en', { numeric: true })).compare(a, b);
 
 export function describeTally({ pass, fail, inconclusive, notApplicable, error }: Tally): string {
   return `${pass} pass, ${fail} fail, ${inconclusive} inconclusive, ${notApplicable} not applicable, ${error} error`;

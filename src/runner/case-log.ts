@@ -24,6 +24,8 @@ const WEAK_BASIS = 'this behaviour is known from implementations only';
 /** What one case has found, step by step, with each fault laid at the right door. */
 export class CaseLog {
   readonly findings: Finding[] = [];
+  /** When the case first had something other than a warning, by `performance.now()`. */
+  troubleMs?: number;
   private readonly records: StepRecord[];
   private current?: StepRecord;
   private next = 0;
@@ -109,6 +111,16 @@ export class CaseLog {
     this.afterwards(finding);
   }
 
+  /** The tester was in no state to judge, so the case neither passes nor fails. */
+  discredit(cause: string, need = 'it keeps up with the case'): void {
+    const doubted = (finding: Finding): Finding =>
+      finding.severity === 'failure' ? { ...finding, severity: 'inconclusive' } : finding;
+    for (const list of [this.findings, ...this.records.map(({ findings }) => findings)])
+      list.splice(0, list.length, ...list.map(doubted));
+    if (!this.findings.some(({ severity, actual }) => severity === 'inconclusive' && actual.includes(cause)))
+      this.inconclusive('tester', need, cause);
+  }
+
   message(result: MessageResult): void {
     if (this.preparing === 0) this.current?.messages.push(result);
   }
@@ -125,6 +137,7 @@ export class CaseLog {
     const step = this.preparing > 0 ? undefined : record?.step.label;
     const entry: Finding = { ...finding, step: finding.step ?? step, severity: isOurs ? 'error' : finding.severity };
     if (this.findings.some((known) => isDeepStrictEqual(known, entry))) return;
+    if (entry.severity !== 'warning') this.troubleMs ??= performance.now();
     this.findings.push(entry);
     record?.findings.push(entry);
   }

@@ -1,13 +1,12 @@
 // Tries a lab's set-up, piece by piece, without judging the device.
-import { EmulatedClient } from '../emulator/client.js';
-import { Emulator } from '../emulator/emulator.js';
+import type { EmulatedClient } from '../emulator/client.js';
 import { Sockets } from '../emulator/sockets.js';
 import { Conversation } from '../flows/conversation.js';
-import { PARTNER, SERVER } from '../flows/flow.js';
 import { reportedPresence } from '../judge/notifications.js';
-import { protectionFinding } from '../judge/protection.js';
+import { prefixOf } from '../lab/cast-members.js';
 import { EVERY_ROW_USER } from '../lab/cast-parts.js';
 import type { UserProfile } from '../lab/cast.js';
+import { firstCasts, labsOfCasts } from '../lab/casts.js';
 import { RIGHT_ROWS } from '../lab/documents/user-profile.js';
 import { systemUnderTest, type Lab } from '../lab/lab.js';
 import { ALL_RIGHTS, RIGHTS } from '../lab/rights.js';
@@ -15,8 +14,7 @@ import { Tokens } from '../lab/tokens.js';
 import { HttpClient } from '../network/http-client.js';
 import { MediaSession } from '../network/media-session.js';
 import { SetupError } from '../network/setup-error.js';
-import { within } from '../network/timers.js';
-import { Trace } from '../network/trace.js';
+import type { Trace } from '../network/trace.js';
 import { SocketTransport } from '../network/transport.js';
 import { readDocument } from '../protocol/documents/kinds.js';
 import { readProfile } from '../protocol/documents/profile.js';
@@ -25,18 +23,18 @@ import { listWords } from '../protocol/text.js';
 import { HttpUpperTester } from '../upper-tester/http-upper-tester.js';
 import { exclusionOf } from './applicability.js';
 import { documentUrl } from './document-desk.js';
+import { logInProblem, PARTY } from './log-in-check.js';
 import { clientsIn } from './phrases.js';
 import { userNameOf } from './roles.js';
 import type { Suite } from './suite.js';
 import { openTarget, type Target } from './target.js';
+import { requireSharedServer } from './workers.js';
 
 export interface CheckUp {
   readonly subject: string;
   /** What is wrong and what to do about it. Absent if all is well. */
   readonly problem?: string;
 }
-
-const PARTY = 'client 1';
 
 async function attempt(subject: string, check: () => Promise<string | undefined>): Promise<CheckUp> {
   try {
@@ -97,28 +95,17 @@ async function affiliationProblem(lab: Lab, trace: Trace, client: EmulatedClient
     : undefined;
 }
 
-async function userProblem({ lab, sockets }: Target, http: HttpClient, user: UserProfile): Promise<string | undefined> {
+async function userProblem(target: Target, http: HttpClient, user: UserProfile): Promise<string | undefined> {
+  const { lab } = target;
   const token = await new Tokens(lab, http).of(user);
   const profile = lab.documents && (await profileProblem(lab, http, user, token));
   if (profile || user.name === EVERY_ROW_USER) return profile;
-  const trace = new Trace(lab.dialect);
-  const emulator = new Emulator({ lab, sockets, trace, onFault: () => undefined });
-  try {
-    await emulator.startClient(PARTY, { ...user, token });
-    const client = emulator.client(PARTY);
-    const refusal = await within(
-      2 * lab.timeouts.responseMs,
-      client.access.logIn().then((why) => ({ why })),
-    );
-    const protection = protectionFinding(trace.events, user.system === 'partner' ? PARTNER : SERVER);
-    if (protection) return `${protection.actual}, which the tester does not have; switch it off`;
-    if (!refusal || refusal.why)
-      return `${refusal?.why ?? 'its log-in is not answered'}; provision the user, or set users.${user.name}`;
-    // One member is enough to show that the groups are there.
-    return ['user2', 'partner1'].includes(user.name) ? await affiliationProblem(lab, trace, client) : undefined;
-  } finally {
-    await emulator.cleanUp();
-  }
+  // One member is enough to show that the groups are there.
+  const triesGroups = ['user2', 'partner1'].includes(user.name);
+  const advice = `provision the user, or set ${user.castNumber > 1 ? `casts.${user.castNumber}.` : ''}users.${user.name}`;
+  return logInProblem(target, { ...user, token }, advice, (trace, client) =>
+    triesGroups ? affiliationProblem(lab, trace, client) : undefined,
+  );
 }
 
 async function portsProblem({ local }: Lab): Promise<undefined> {
@@ -129,7 +116,14 @@ async function portsProblem({ local }: Lab): Promise<undefined> {
 }
 
 /** Stops at a problem that would only make the later checks fail too. */
-export async function* checkUp(lab: Lab, suite: Suite, signal: AbortSignal): AsyncGenerator<CheckUp> {
+export async function* checkUp(
+  lab: Lab,
+  suite: Suite,
+  signal: AbortSignal,
+  casts: number | string = 1,
+): AsyncGenerator<CheckUp> {
+  const labs = labsOfCasts(lab, firstCasts(casts));
+  if (labs.length > 1) requireSharedServer(lab, '--casts');
   const ports = await attempt(`ports on ${lab.local.host}`, () => portsProblem(lab));
   yield {
     ...ports,
@@ -155,8 +149,12 @@ export async function* checkUp(lab: Lab, suite: Suite, signal: AbortSignal): Asy
           .then(() => tester.shows('the merge', 0))
           .then(() => undefined),
       );
-    for (const user of lab.underTest === 'client' ? [] : neededUsers(lab, suite))
-      if (!signal.aborted) yield await attempt(`user ${user.name}`, () => userProblem(opened, http, user));
+    for (const { cast } of lab.underTest === 'client' ? [] : labs) {
+      const own = { ...opened, lab: { ...opened.lab, cast } };
+      for (const user of neededUsers(own.lab, suite))
+        if (!signal.aborted)
+          yield await attempt(`user ${prefixOf(user.castNumber)}${user.name}`, () => userProblem(own, http, user));
+    }
   } finally {
     await Promise.all([http.close(), opened.close()]);
   }

@@ -4,7 +4,6 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Writable } from 'node:stream';
-import { loadConfiguration, loadSupport, runCucumber } from '@cucumber/cucumber/api';
 import type { Envelope } from '@cucumber/messages';
 import { STEP_DEFINITIONS } from './package-files.js';
 import type { Stage } from './stage.js';
@@ -23,21 +22,37 @@ export function currentStage(): Stage {
   return stage;
 }
 
+function allowListeners(more: number): void {
+  if (process.getMaxListeners() > 0) process.setMaxListeners(process.getMaxListeners() + more);
+}
+
 export type ScenarioPlayer = (stage: Stage) => Promise<void>;
 
 async function createPlayer(): Promise<ScenarioPlayer> {
+  // Loaded late, while other threads make the embedded server's key and open the run's folder.
+  const { loadConfiguration, loadSupport, runCucumber } = await import('@cucumber/cucumber/api');
   const silent = new Writable({ write: (_chunk, _encoding, done) => done() }).setMaxListeners(0);
   const environment = { cwd: STEP_DEFINITIONS.folder, stdout: silent, stderr: silent, env: {} };
-  const provided = { import: [STEP_DEFINITIONS.pattern], format: ['summary'] };
+  // There has to be a formatter, and this one does least.
+  const provided = { import: [STEP_DEFINITIONS.pattern], format: ['rerun'] };
   const { runConfiguration } = await loadConfiguration({ file: false, provided }, environment);
-  const support = await loadSupport(runConfiguration, environment);
+  const loaded = await loadSupport(runConfiguration, environment);
+  // For each scenario Cucumber would list the step files again, though it has them. One plain name costs it least.
+  const support = { ...loaded, originalCoordinates: { ...loaded.originalCoordinates, importPaths: ['loaded.js'] } };
   // Cucumber reads UTF-8 only, and takes a file's name for a pattern, so it is given a copy of the decoded text.
   const folder = mkdtempSync(join(tmpdir(), 'mcptt-conformance-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  const copies = new Map<string, string>();
+  const copyOf = (text: string): string => {
+    const name = copies.get(text) ?? `${copies.size}.feature`;
+    if (!copies.has(text)) writeFileSync(join(folder, name), text);
+    copies.set(text, name);
+    return name;
+  };
 
   return async (stage) => {
-    const { file, source, line, steps } = stage.testCase;
-    writeFileSync(join(folder, 'case.feature'), source);
+    const { file, line, steps } = stage.testCase;
+    const excerpt = stage.testCase.excerpt();
     let index = 0;
     const listen = ({ testStepFinished }: Envelope): void => {
       if (!testStepFinished) return;
@@ -45,10 +60,12 @@ async function createPlayer(): Promise<ScenarioPlayer> {
       if (problem) stage.log.error('step', `${file}:${line}: "${steps[index]?.text}": ${problem}`, index);
       index++;
     };
-    const sources = { ...runConfiguration.sources, paths: [`case.feature:${line}`] };
-    await stages.run(stage, () =>
-      runCucumber({ ...runConfiguration, sources, support }, { ...environment, cwd: folder }, listen),
-    );
+    const sources = { ...runConfiguration.sources, paths: [`${copyOf(excerpt.text)}:${excerpt.line}`] };
+    // Each running step listens for uncaught exceptions, and Node.js would take those of many workers for a leak.
+    allowListeners(1);
+    await stages
+      .run(stage, () => runCucumber({ ...runConfiguration, sources, support }, { ...environment, cwd: folder }, listen))
+      .finally(() => allowListeners(-1));
   };
 }
 

@@ -11,7 +11,7 @@ import { NoStimulus } from '../upper-tester/upper-tester.js';
 import { Stage } from './stage.js';
 
 export const ADMINISTRATOR_PARTY: Party = ADMINISTRATOR;
-export const UE_ID = 'urn:uuid:00000000-0000-4000-8000-000000000001';
+const UE_ID = 'urn:uuid:00000000-0000-4000-8000-000000000001';
 
 export interface DocumentVisit {
   readonly party: Party;

@@ -22,7 +22,7 @@ import type { Rows } from './step-details.js';
 import { groupIn } from './step-values.js';
 
 /** The words of a feature, such as `its user profile` or `the document of group alpha`. */
-export function documentIn(stage: Stage, party: Party, text: string): DocumentName {
+function documentIn(stage: Stage, party: Party, text: string): DocumentName {
   const kind = DOCUMENT_KINDS.find((each) => text.includes(each));
   if (!kind) return { kind: 'group document', subject: groupIn(stage, text.replace('the document of ', '')) };
   return {
@@ -67,7 +67,7 @@ const blame = ({ name, frame }: DocumentVisit, mismatch: Mismatch): Finding => (
   frame,
 });
 
-export function expectSuccess(stage: Stage, visit: DocumentVisit): void {
+function expectSuccess(stage: Stage, visit: DocumentVisit): void {
   const { status } = visit.response;
   if (status >= 200 && status < 300) return;
   noteResponse(stage, visit);

@@ -10,11 +10,12 @@ import type { Target } from './target.js';
 /** Nothing is slow within one process, so the timers that cases have to sit out are short. */
 const EMBEDDED_SETTINGS = {
   timeouts: { quiet: '50ms' },
-  service: { 'no-answer': '1s', 'end-of-media': '1s', 'talk-limit': '2s' },
+  service: { 'no-answer': '700ms', 'end-of-media': '700ms', 'talk-limit': '1.1s' },
 };
 
-export async function startEmbeddedServer(): Promise<Target> {
-  const defaults = defaultLab(EMBEDDED_SETTINGS);
+export const embeddedLab = (): Lab => defaultLab(EMBEDDED_SETTINGS);
+
+export async function startEmbeddedServer(defaults = embeddedLab()): Promise<Target> {
   const sockets = new Sockets(defaults.local);
   const [transport, partnerPort] = [await SocketTransport.open(sockets.sip), await PartnerPort.open(sockets.sip)];
   const faults: unknown[] = [];

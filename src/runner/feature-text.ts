@@ -16,9 +16,9 @@ export function readFeatureText(file: string): string {
   const lines = readTextFile(file).split('\n').map(tidy);
   let isInScenario = false;
   for (const [index, line] of lines.entries()) {
-    const keyword = [...KEYWORDS, ...(isInScenario ? STEP_KEYWORDS : [])].find((each) =>
-      line.replace(' :', ':').toLowerCase().startsWith(each.toLowerCase()),
-    );
+    const lowered = line.replace(' :', ':').toLowerCase();
+    const opensLine = (each: string): boolean => lowered.startsWith(each.toLowerCase());
+    const keyword = KEYWORDS.find(opensLine) ?? (isInScenario ? STEP_KEYWORDS.find(opensLine) : undefined);
     if (keyword === undefined) continue;
     const word = keyword.slice(0, -1);
     if (!line.startsWith(keyword))

@@ -5,12 +5,12 @@ import { FLOOR_BASIS, FLOOR_CLAUSE, FLOOR_READERS, floorMismatches, type FloorMi
 import { MediaView, type FloorSighting } from '../judge/media-view.js';
 import { unlessLost } from '../judge/packet-loss.js';
 import type { StoryCall } from '../judge/story.js';
+import { showDuration } from '../lab/duration.js';
 import type { Party } from '../network/trace.js';
 import type { FloorType } from '../protocol/media/floor.js';
 import { identityKey } from '../protocol/sip/uri.js';
 import { listWords } from '../protocol/text.js';
 import { Halt } from './case-log.js';
-import { showDuration } from './messages.js';
 import type { Stage } from './stage.js';
 import { TIMER_TOLERANCE, type Rows } from './step-details.js';
 
@@ -151,6 +151,7 @@ export async function expectFloorMessage(stage: Stage, type: FloorType, client: 
   if (type === 'Floor Revoke' && stage.userAt(client)) await expectFromDevice(stage, view, 'Floor Release', frame);
   const elapsedMs = timeMs - (stimulus?.timeMs ?? 0);
   const earliestMs = timerMs * TIMER_TOLERANCE;
+  if (timerMs > 0) stage.noteTiming(timerMs, stimulus?.timeMs ?? timeMs, timeMs);
   if (elapsedMs < earliestMs)
     reportFloor(
       stage,

@@ -6,11 +6,11 @@ import { unlessLost } from '../judge/packet-loss.js';
 import type { Finding } from '../judge/results.js';
 import type { StoryCall } from '../judge/story.js';
 import { unacknowledged } from '../judge/wire-check.js';
+import { showDuration } from '../lab/duration.js';
 import type { Party } from '../network/trace.js';
 import { identityKey } from '../protocol/sip/uri.js';
 import { NoStimulus } from '../upper-tester/upper-tester.js';
 import { operate, reportFloor, reportNoFloorMessage, viewOf } from './floor-steps.js';
-import { showDuration } from './messages.js';
 import type { Stage } from './stage.js';
 
 const PACKETS_TO_HEAR = 2;
@@ -47,9 +47,10 @@ export async function expectHeard(
   const sinceFrame = stage.trace.lastFrame;
   const deaf = (): MediaView[] =>
     views.filter((each) => each.heardOf(view.spokenBetween(sinceFrame)).size < PACKETS_TO_HEAR);
-  const endMs = performance.now() + Math.min(stage.lab.timeouts.quietMs, LONGEST_LISTENING_MS);
-  await stage.until(() => deaf().length === 0 || undefined);
-  await stage.until(() => undefined, Math.max(0, endMs - performance.now()));
+  await Promise.all([
+    stage.until(() => deaf().length === 0 || undefined),
+    stage.listen(Math.min(stage.lab.timeouts.quietMs, LONGEST_LISTENING_MS)),
+  ]);
   const spoken = view.spokenBetween(sinceFrame);
   if (spoken.size < PACKETS_TO_HEAR) throw new NoStimulus(`${talker} did not get to speak`);
   for (const listener of deaf()) {

@@ -8,6 +8,7 @@ import { findMessage, findNearest, isRequestOf, whatCameInstead } from '../judge
 import { checkMessage, noteMessage } from '../judge/message-check.js';
 import { unlessLost } from '../judge/packet-loss.js';
 import type { Finding } from '../judge/results.js';
+import { showDuration } from '../lab/duration.js';
 import type { Party } from '../network/trace.js';
 import { NoStimulus } from '../upper-tester/upper-tester.js';
 import { misaddressed } from './addressing.js';
@@ -23,10 +24,6 @@ export interface MessageStep {
   readonly rows?: Rows;
   /** `faulty`: an emulated sender breaks the flow's table on purpose. */
   readonly manner?: 'may' | 'faulty';
-}
-
-export function showDuration(milliseconds: number): string {
-  return milliseconds < 1000 ? `${Math.round(milliseconds)} ms` : `${Number((milliseconds / 1000).toFixed(1))} s`;
 }
 
 function expectationOf(stage: Stage, { from, flow: name, to, rows = [] }: MessageStep): Expectation {
@@ -103,6 +100,9 @@ async function judge(
 ): Promise<void> {
   const { scene, log } = stage;
   const outcome = checkMessage(scene, expectation, sighting, stage.testCase.clause);
+  const { after } = expectation;
+  if (after?.byAtLeastMs)
+    stage.noteTiming(stage.lab.service.noAnswerMs, after.sighting.event.timeMs, sighting.event.timeMs);
   if (outcome.isDerailed) requireTimelyResult(stage, expectation, sighting);
   scene.story.claim(sighting, log.label);
   noteMessage(scene, expectation, sighting, outcome);

@@ -5,12 +5,13 @@ import { reportedPresence, reportedRosters, type RosterReport } from '../judge/n
 import type { Finding } from '../judge/results.js';
 import { idsIn, impossibilities, ROSTER_CLAUSE, shows } from '../judge/roster-check.js';
 import type { StoryCall } from '../judge/story.js';
+import { showDuration } from '../lab/duration.js';
 import type { Party } from '../network/trace.js';
 import type { PresenceTopic } from '../protocol/bodies/presence.js';
 import { excerpt } from '../protocol/defect.js';
 import { sameIdentities } from '../protocol/identity-set.js';
 import { Halt } from './case-log.js';
-import { playMessage, showDuration } from './messages.js';
+import { playMessage } from './messages.js';
 import { untilRetransmitted } from './patience.js';
 import type { Stage } from './stage.js';
 import { valueIn } from './step-values.js';

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { pathTo } from '../emulator/client.js';
 import type { Sockets } from '../emulator/sockets.js';
+import { showDuration } from '../lab/duration.js';
 import { domainOf, requireRoute, siteOf, systemUnderTest, type Lab } from '../lab/lab.js';
 import { formatHop, type Hop } from '../network/address.js';
 import { SipEndpoint } from '../network/endpoint.js';
@@ -10,7 +11,6 @@ import { bindUdp } from '../network/ports.js';
 import { connectionCause, SetupError } from '../network/setup-error.js';
 import { within } from '../network/timers.js';
 import { SocketTransport } from '../network/transport.js';
-import { showDuration } from './messages.js';
 
 const LONGEST_WAIT_MS = 2000;
 const REFUSAL_WAIT_MS = 200;

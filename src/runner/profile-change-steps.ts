@@ -3,6 +3,7 @@ import type { Sighting } from '../flows/conversation.js';
 import { SERVER } from '../flows/flow.js';
 import { notificationsTo } from '../judge/notifications.js';
 import { RIGHT_ROWS } from '../lab/documents/user-profile.js';
+import { showDuration } from '../lab/duration.js';
 import type { Right } from '../lab/rights.js';
 import { headerOf } from '../network/http-client.js';
 import type { Party } from '../network/trace.js';
@@ -17,7 +18,7 @@ import { NoStimulus } from '../upper-tester/upper-tester.js';
 import { Halt } from './case-log.js';
 import { ADMINISTRATOR_PARTY, type DocumentVisit } from './document-desk.js';
 import { openDocument } from './document-steps.js';
-import { playExchange, showDuration } from './messages.js';
+import { playExchange } from './messages.js';
 import { untilRetransmitted } from './patience.js';
 import { Stage } from './stage.js';
 

@@ -1,4 +1,4 @@
-// The main job: plays each case against the target, and hands on its result.
+// Plays a case against a target, and gives its result.
 import type { CaseResult, Verdict } from '../judge/results.js';
 import { verdictOf } from '../judge/verdict.js';
 import { Tokens } from '../lab/tokens.js';
@@ -16,41 +16,73 @@ export interface PlayedCase {
   readonly events: readonly TraceEvent[];
 }
 
+/** What the workers of a run share. */
+export type Shared = Pick<RunContext, 'signal' | 'verdicts' | 'pulse'>;
+
 export { openTarget } from './target.js';
 
-async function playCase(testCase: TestCase, context: RunContext, target: Target): Promise<PlayedCase> {
-  const { id, title, service, clause, binding, role } = testCase;
-  const knownFailure = target.lab.knownFailures.get(id);
-  const startedMs = Date.now();
-  const about = { id, title, service, clause, binding, underTest: target.lab.underTest, role, knownFailure, startedMs };
-  const reason = exclusionOf(testCase, target.lab);
-  if (reason)
-    return {
-      result: { ...about, verdict: 'not-applicable', reason, durationMs: 0, findings: [], steps: [] },
-      events: [],
-    };
+/** Plays one case at a time against its target. */
+export class Worker {
+  private readonly context: RunContext;
 
-  const stage = new Stage(testCase, context);
-  const play = await scenarioPlayer();
-  await play(stage).catch((error: unknown) => stage.fault(error));
-  await conclude(stage);
-  for (const fault of target.faults.splice(0)) stage.fault(fault);
-  if (knownFailure !== undefined && verdictOf(stage.log.findings) === 'pass')
-    stage.log.error('known-failures', 'the case passes now; take it out of the lab file');
-  const { findings, steps } = stage.log;
-  const realParties = stage.realParties.length > 1 ? stage.realParties : undefined;
-  const result = {
-    ...about,
-    realParties,
-    verdict: verdictOf(findings),
-    durationMs: Date.now() - startedMs,
-    findings,
-    steps,
-  };
-  return { result, events: stage.trace.events };
+  constructor(
+    { tables }: Suite,
+    plan: readonly TestCase[],
+    readonly target: Target,
+    shared: Shared,
+  ) {
+    const { lab } = target;
+    const http = new HttpClient(lab.tls, lab.timeouts.responseMs);
+    const waived = new Set(plan.filter((each) => undeclaredOption(each, lab)).map(({ title }) => title));
+    this.context = { ...target, ...shared, waived, tables, http, tokens: new Tokens(lab, http) };
+  }
+
+  /** `review` sees the case when it is over, before it gets its verdict. */
+  async play(testCase: TestCase, review?: (stage: Stage) => void): Promise<PlayedCase> {
+    const { lab, sockets, faults } = this.target;
+    const { id, title, service, clause, binding, role } = testCase;
+    const knownFailure = lab.knownFailures.get(id);
+    const startedMs = Date.now();
+    const about = { id, title, service, clause, binding, underTest: lab.underTest, role, knownFailure, startedMs };
+    const reason = exclusionOf(testCase, lab);
+    if (reason)
+      return {
+        result: { ...about, verdict: 'not-applicable', reason, durationMs: 0, findings: [], steps: [] },
+        events: [],
+      };
+
+    const stage = new Stage(testCase, this.context);
+    const play = await scenarioPlayer();
+    await play(stage).catch((error: unknown) => stage.fault(error));
+    await conclude(stage);
+    const shortage = sockets.takeShortage();
+    if (shortage) stage.log.discredit(shortage, 'it has media ports');
+    review?.(stage);
+    for (const fault of faults.splice(0)) stage.fault(fault);
+    if (knownFailure !== undefined && verdictOf(stage.log.findings) === 'pass')
+      stage.log.error('known-failures', 'the case passes now; take it out of the lab file');
+    const { findings, steps } = stage.log;
+    const realParties = stage.realParties.length > 1 ? stage.realParties : undefined;
+    const result = {
+      ...about,
+      realParties,
+      verdict: verdictOf(findings),
+      durationMs: Date.now() - startedMs,
+      findings,
+      steps,
+    };
+    return { result, events: stage.trace.events };
+  }
+
+  close(): Promise<void> {
+    return this.context.http.close();
+  }
 }
 
-/** Stops after the case during which `signal` fires; that case is cleaned up and inconclusive. */
+/**
+ * Plays each case once, in turn, by whatever clock the thread has. Stops after the case during which `signal` fires;
+ * that case is cleaned up and inconclusive.
+ */
 export async function* runCases(
   suite: Suite,
   plan: readonly TestCase[],
@@ -58,25 +90,15 @@ export async function* runCases(
   signal: AbortSignal,
   verdicts = new Map<string, Verdict>(),
 ): AsyncGenerator<PlayedCase> {
-  const http = new HttpClient(target.lab.tls, target.lab.timeouts.responseMs);
-  const waived = new Set(plan.filter((each) => undeclaredOption(each, target.lab)).map(({ title }) => title));
-  const context = {
-    ...target,
-    waived,
-    tables: suite.tables,
-    signal,
-    verdicts,
-    http,
-    tokens: new Tokens(target.lab, http),
-  };
+  const worker = new Worker(suite, plan, target, { signal, verdicts });
   try {
     for (const testCase of plan) {
       if (signal.aborted) return;
-      const played = await playCase(testCase, context, target);
+      const played = await worker.play(testCase);
       verdicts.set(testCase.title, played.result.verdict);
       yield played;
     }
   } finally {
-    await http.close();
+    await worker.close();
   }
 }

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import parseTags from '@cucumber/tag-expressions';
 import { FeatureError } from '../flows/feature-error.js';
 import { SetupError } from '../network/setup-error.js';
+import { nearest } from '../protocol/text.js';
 import type { Suite, TestCase } from './suite.js';
 
 export interface Selection {
@@ -30,6 +31,14 @@ export function matchingCases({ cases }: Suite, { clause, tags = '', case: ids }
       (clause?.some((wanted) => isUnder(each.clause, wanted)) ?? true) &&
       (ids?.includes(each.id) ?? true),
   );
+}
+
+/** A line for each id that chooses nothing, since the run could pass without the case that was meant. */
+export function unknownCases({ cases }: Suite, wanted: readonly string[] = []): string[] {
+  const ids = cases.map(({ id }) => id);
+  return wanted
+    .filter((id) => !ids.includes(id))
+    .map((id) => `--case names no case "${id}"; did you mean "${nearest(id, ids)}"?`);
 }
 
 /** A case's companions come with it and run before it, since its verdict rests on theirs. */

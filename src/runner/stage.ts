@@ -21,6 +21,8 @@ import { CaseLog, Halt } from './case-log.js';
 import { DeviceUser } from './device-user.js';
 import { DocumentDesk } from './document-desk.js';
 import { clientsIn } from './phrases.js';
+import type { Timing } from './disturbance.js';
+import type { Pulse } from './pulse.js';
 import { partyOfUser, userNameOf } from './roles.js';
 import type { TestCase } from './suite.js';
 import type { Target } from './target.js';
@@ -35,7 +37,12 @@ export interface RunContext extends Pick<Target, 'lab' | 'sockets' | 'partnerPor
   readonly signal: AbortSignal;
   /** Of the cases so far, by title. */
   readonly verdicts: ReadonlyMap<string, Verdict>;
+  /** Absent where time is virtual, and so cannot get lost. */
+  readonly pulse?: Pulse;
 }
+
+/** A window in which nothing may arrive is waited out in this many parts. A stall, however long, uses up only one. */
+const WINDOW_PARTS = 5;
 
 /** A client under test keeps its identity, so the user whom it plays gets that identity for the case. */
 function labFor(testCase: TestCase, lab: Lab): Lab {
@@ -64,10 +71,13 @@ export class Stage {
   readonly token = uniqueToken().slice(0, 8);
   /** The access tokens in use, by MCPTT ID. */
   readonly tokens = new Map<string, string>();
+  /** The moments between which a step has measured a timer, by `performance.now()`. */
+  readonly timings: Timing[] = [];
   hasBegun = false;
   isHalted = false;
   private readonly users = new Map<Party, UserProfile>();
   private lastActivityMs = 0;
+  private quietPartsLeft = 0;
 
   constructor(
     readonly testCase: TestCase,
@@ -172,6 +182,7 @@ export class Stage {
   /** Starts the quiet time afresh. */
   touch(): void {
     this.lastActivityMs = performance.now();
+    this.quietPartsLeft = WINDOW_PARTS;
   }
 
   async until<Found>(
@@ -189,8 +200,25 @@ export class Stage {
   }
 
   /** For what may not come at all: waits only until the quiet time has passed since the last step's message. */
-  untilQuiet<Found>(look: () => Found | undefined): Promise<Found | undefined> {
-    return this.until(look, Math.max(0, this.lastActivityMs + this.lab.timeouts.quietMs - performance.now()));
+  async untilQuiet<Found>(look: () => Found | undefined): Promise<Found | undefined> {
+    const { quietMs } = this.lab.timeouts;
+    if (!this.run.pulse) return this.until(look, Math.max(0, this.lastActivityMs + quietMs - performance.now()));
+    for (; this.quietPartsLeft > 0; this.quietPartsLeft--) {
+      const found = await this.until(look, quietMs / WINDOW_PARTS);
+      if (found !== undefined) return found;
+    }
+    return this.until(look, 0);
+  }
+
+  /** Lets time pass, in which the trace gathers whatever comes. */
+  async listen(durationMs: number): Promise<void> {
+    const parts = this.run.pulse ? WINDOW_PARTS : 1;
+    for (let part = 0; part < parts; part++) await this.until(() => undefined, durationMs / parts);
+  }
+
+  /** A step has held the time between two events of the trace against a timer. */
+  noteTiming(timerMs: number, ...eventTimesMs: number[]): void {
+    this.timings.push({ timerMs, momentsMs: eventTimesMs.map((timeMs) => timeMs - performance.timeOrigin) });
   }
 
   /** Records an exception, of a step or of an entity. */

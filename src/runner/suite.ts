@@ -8,6 +8,7 @@ import { SERVER, type Binding } from '../flows/flow.js';
 import { Tables } from '../flows/tables.js';
 import { BINDINGS } from '../lab/capabilities.js';
 import type { Party } from '../network/trace.js';
+import { cutterOf, type Cutter, type Excerpt } from './excerpt.js';
 import { readFeatureText } from './feature-text.js';
 import { FEATURES_FOLDER } from './package-files.js';
 
@@ -32,6 +33,8 @@ export interface TestCase {
   /** The file's text. */
   readonly source: string;
   readonly line: number;
+  /** That text without the other scenarios. */
+  readonly excerpt: () => Excerpt;
   readonly steps: readonly CaseStep[];
   /** The titles of the scenarios that prove its steps inside the server. */
   readonly companions: readonly string[];
@@ -72,7 +75,7 @@ export function slug(text: string): string {
     .replace(/^[-.]+|[-.]+$/g, '');
 }
 
-function readCase(file: string, source: string, pickle: Pickle, nodes: Nodes): TestCase {
+function readCase(file: string, source: string, pickle: Pickle, nodes: Nodes, cut: Cutter): TestCase {
   const tags = pickle.tags.map(({ name }) => name);
   const clause = tagValue(tags, 'table') ?? tagValue(tags, 'clause');
   const [binding, ...others] = BINDINGS.filter((each) => tags.includes(`@${each}`));
@@ -86,6 +89,7 @@ function readCase(file: string, source: string, pickle: Pickle, nodes: Nodes): T
     rows: argument?.dataTable?.rows.map(({ cells }) => cells.map(({ value }) => value)) ?? [],
   }));
   const proofs = steps.flatMap(({ text }) => text.split(', as shown by ')[1] ?? []).join();
+  const line = nodes.get(pickle.astNodeIds.at(-1) ?? '')?.location.line ?? 0;
   return {
     id: `${slug(clause)}_${slug(pickle.name)}_server`,
     role: SERVER,
@@ -96,7 +100,8 @@ function readCase(file: string, source: string, pickle: Pickle, nodes: Nodes): T
     tags,
     file,
     source,
-    line: nodes.get(pickle.astNodeIds.at(-1) ?? '')?.location.line ?? 0,
+    line,
+    excerpt: () => cut(line),
     steps,
     companions: [...proofs.matchAll(/"([^"]+)"/g)].map(([, title = '']) => title),
   };
@@ -120,9 +125,10 @@ function readFeature(file: string, tables: Tables): TestCase[] {
   try {
     const document = new Parser(new AstBuilder(newId), new GherkinClassicTokenMatcher()).parse(text);
     const nodes = indexNodes(document);
+    const cut = cutterOf(text, document);
     return compile(document, file, newId).map((pickle) => {
       line = nodes.get(pickle.astNodeIds[0] ?? '')?.location.line;
-      const testCase = readCase(file, text, pickle, nodes);
+      const testCase = readCase(file, text, pickle, nodes, cut);
       for (const step of testCase.steps) tables.read(step.text, tagValue(testCase.tags, 'table'), step.rows);
       return testCase;
     });

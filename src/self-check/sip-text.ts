@@ -4,7 +4,7 @@ import type { Passage } from './bench/proxy.js';
 
 export type Edit = (text: string) => string;
 
-export function headAndBody(text: string): [head: string, body: string] {
+function headAndBody(text: string): [head: string, body: string] {
   const end = text.indexOf('\r\n\r\n');
   return [text.slice(0, end + 2), text.slice(end + 4)];
 }

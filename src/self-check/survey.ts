@@ -54,11 +54,7 @@ function withoutRepeats(cases: readonly TestCase[]): TestCase[] {
     });
 }
 
-export function deriveTrials(
-  bench: Bench,
-  recordings: readonly Recording[],
-  models: readonly Recording[] = [],
-): Trial[] {
+function deriveTrials(bench: Bench, recordings: readonly Recording[], models: readonly Recording[] = []): Trial[] {
   const { tables } = bench.suite;
   return recordings.flatMap((recording) => [
     ...elementFaults(recording, tables, bench.lab),

@@ -1,6 +1,7 @@
 // See docs/upper-tester.md.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { HttpClient, jsonOf, type HttpRequest, type HttpResponse } from '../network/http-client.js';
+import { HttpClient, type HttpRequest, type HttpResponse } from '../network/http-client.js';
+import { jsonOf } from '../protocol/text.js';
 import type { TlsSettings } from '../network/tls-settings.js';
 import { excerpt } from '../protocol/defect.js';
 import type { Notice, UserAction } from './actions.js';
@@ -26,7 +27,7 @@ export class HttpUpperTester implements UpperTester {
   async shows(notice: Notice, limitMs: number): Promise<boolean> {
     for (const endMs = Date.now() + limitMs; ; await sleep(POLL_MS)) {
       const isLast = Date.now() >= endMs;
-      const notices = jsonOf(await this.ask('GET', 'notices', 'GET /notices'))?.notices;
+      const notices = jsonOf((await this.ask('GET', 'notices', 'GET /notices')).body)?.notices;
       if (!Array.isArray(notices))
         throw new NoStimulus('the upper tester answers GET /notices without a list of notices');
       if (notices.includes(notice) || isLast) return notices.includes(notice);
@@ -45,7 +46,7 @@ export class HttpUpperTester implements UpperTester {
     const headers = { 'content-type': body && 'application/json' };
     const response = await this.http.send({ method, url: `${this.url.replace(/\/$/, '')}/${path}`, headers, body });
     if (response.status >= 200 && response.status < 300) return response;
-    const reason = jsonOf(response)?.reason;
+    const reason = jsonOf(response.body)?.reason;
     throw new NoStimulus(
       `the upper tester answers ${what} with ${response.status}${typeof reason === 'string' ? `: ${excerpt(reason)}` : ''}`,
     );

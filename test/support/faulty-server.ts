@@ -55,9 +55,10 @@ function tamper(transport, { sent, received }) {
 /**
  * `sent` and `received` map a SIP message to none, one or several. `media` does so for the server's floor control
  * and RTP. `provision` changes the server's own copy of the lab, and `meddle` gets the running server.
+ * `settings` are the tester's alone, and `shared` those of both.
  */
-export async function runFaulty(titles, fault = {}) {
-  const { media, provision, meddle, suite = builtIn, settings = {} } = fault;
+export async function startFaulty(fault) {
+  const { media, provision, meddle, settings = {}, shared = {} } = fault;
   const sockets = new Sockets(defaultLab().local);
   const transport = tamper(await SocketTransport.open(sockets.sip), fault);
   const partnerPort = await PartnerPort.open(sockets.sip);
@@ -66,7 +67,7 @@ export async function runFaulty(titles, fault = {}) {
     server: { address: at(transport.local), psi: 'sip:mcptt@example.org' },
     partner: { address: at(partnerPort.local) },
   };
-  const [lab, serverLab] = [settings, {}].map((own) => defaultLab({ ...SETTINGS, ...sites, ...own }));
+  const [lab, serverLab] = [settings, {}].map((own) => defaultLab({ ...SETTINGS, ...sites, ...shared, ...own }));
   provision?.(serverLab);
   const faults = [];
   const server = new ReferenceServer({
@@ -82,20 +83,28 @@ export async function runFaulty(titles, fault = {}) {
     for (const each of [media(Buffer.from(bytes), this.protocol) ?? bytes].flat()) send.call(this, each);
   };
   const stopMeddling = meddle?.(server);
+  const close = async () => {
+    stopMeddling?.();
+    await Promise.all([server.close(), partnerPort.close()]);
+    MediaPort.prototype.send = send;
+  };
+  return { server, close, target: { lab, sockets: new Sockets(lab.local), partnerPort, faults } };
+}
+
+export async function runFaulty(titles, fault = {}) {
+  const { suite = builtIn } = fault;
+  const { server, target, close } = await startFaulty(fault);
   const plan = [titles]
     .flat()
     .map((title) => suite.cases.find((each) => each.title === title) ?? raise(`no scenario "${title}"`));
   const played = [];
   try {
     // Companions are taken as passed, so that each test is about one case.
-    const target = { lab, sockets: new Sockets(lab.local), partnerPort, faults };
     const verdicts = new Map(suite.cases.map(({ title }) => [title, 'pass']));
     for await (const { result, events } of runCases(suite, plan, target, new AbortController().signal, verdicts))
       played.push({ ...result, events, callsLeft: server.context.calls.all.length });
   } finally {
-    stopMeddling?.();
-    await Promise.all([server.close(), partnerPort.close()]);
-    MediaPort.prototype.send = send;
+    await close();
   }
   return Array.isArray(titles) ? played : played[0];
 }

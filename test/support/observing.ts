@@ -26,9 +26,60 @@ export function observe(capture, lab) {
   return { cases, findings, counts: observer.counts, failures: findings.filter((each) => each.severity === 'failure') };
 }
 
+const ENDLESS_CALL = Buffer.from(
+  'INVITE tel:1 SIP/2.0\r\nVia: SIP/2.0/UDP 192.0.2.8;branch=z9hG4bK1\r\nFrom: <tel:2>;tag=1\r\nTo: <tel:1>\r\n' +
+    'Call-ID: telephony\r\nCSeq: 1 INVITE\r\n\r\n',
+);
+
+/** With a telephone call that never ends, so that no pause ends the stretch, and `slowness` times slower. */
+function observeBusy(capture, lab, busyWeight, slowness) {
+  const cases = [];
+  const observer = new Observer(lab, suite, (each) => cases.push(each), busyWeight);
+  const [source, destination] = ['192.0.2.8', '192.0.2.9'].map((host) => ({ host, port: 5060 }));
+  observer.take({ frame: 0, timeMs: 0, protocol: 'sip', transport: 'udp', source, destination, bytes: ENDLESS_CALL });
+  const dissector = new Dissector(observer);
+  let [startMs, nowMs, mostHeld] = [undefined, 0, 0];
+  const waitUntil = (untilMs) => {
+    for (; nowMs < untilMs; nowMs += 2000) observer.pause(nowMs);
+    mostHeld = Math.max(mostHeld, observer.weight);
+  };
+  for (const record of new RecordReader().push(capture)) {
+    const timeMs = (record.timeMs - (startMs ??= record.timeMs)) * slowness;
+    waitUntil(timeMs);
+    dissector.read({ ...record, timeMs });
+  }
+  dissector.end();
+  waitUntil(nowMs + 250_000);
+  const [early, held] = [cases.length, observer.weight];
+  observer.end(nowMs);
+  // As after a pause, a NOTIFY that comes long after its subscription is filed apart from it, and a regroup that is
+  // forgotten no longer explains an affiliation.
+  const isOfRegroup = ({ severity, actual }) => severity === 'warning' && actual.startsWith('also sip:regroup-');
+  const lines = cases.flatMap(({ title, clause, steps, findings }) => [
+    ...steps.map(({ label, message }) => JSON.stringify([title, clause, label, message])),
+    ...findings
+      .filter((each) => !isOfRegroup(each))
+      .map((each) => JSON.stringify([each.element === 'affiliation' || title, each])),
+  ]);
+  // Which of two servers is the partner is told from the first call that is held, so the names may differ.
+  const unnamed = lines.map((line) => line.replace(/(partner )?server( \d+)?/g, 'server'));
+  return { lines: unnamed.sort(), early, held, mostHeld };
+}
+
+/** A busy capture is judged call by call, which has to find what judging it whole does. */
+export function expectSameCallByCall(capture, lab, slowness = 10) {
+  const [whole, callByCall] = [Infinity, 0].map((busyWeight) => observeBusy(capture, lab, busyWeight, slowness));
+  const onlyIn = (one, other) => one.lines.filter((line) => !other.lines.includes(line)).join('\n');
+  const difference = `only whole: ${onlyIn(whole, callByCall)}\nonly call by call: ${onlyIn(callByCall, whole)}\n`;
+  expect(callByCall.lines, difference).toEqual(whole.lines);
+  return { whole, callByCall };
+}
+
 /** `check` may find less than a run, which knows what was asked for. It may not pass what the run has failed. */
 export function expectNoAcquittal(events, culprit, lab) {
-  const { findings } = observe(writePcapng(events), lab);
+  const capture = writePcapng(events);
+  const { findings } = observe(capture, lab);
+  expectSameCallByCall(capture, lab);
   const doubts = findings.filter(
     ({ severity, sender }) => severity === 'inconclusive' || (severity === 'failure' && sender.includes(culprit)),
   );

@@ -52,8 +52,18 @@ export async function eventually(look) {
   throw new Error(`never came true: ${look}`);
 }
 
+/** It is over before V8's optimising compiler pays, which would take a fifth of its processor time. */
+const isBrief = ([command, ...options]) =>
+  command === 'run'
+    ? options.includes('--clause') || options.includes('--case')
+    : !['serve', 'load', 'self-check', 'relay', 'reference-client'].includes(command);
+
 export const startCli = (args, options) =>
-  start(process.execPath, [join(ROOT, 'dist/src/cli/main.js'), ...args], options);
+  start(
+    process.execPath,
+    [...(isBrief(args) ? ['--no-opt'] : []), join(ROOT, 'dist/src/cli/main.js'), ...args],
+    options,
+  );
 export const cli = (args, options) => startCli(args, options).done;
 
 /** Asks with a keep-alive. Trying to bind the port could take it from the process that is about to. */

@@ -33,7 +33,7 @@ export interface WireListener {
   blind(spot: BlindSpot): void;
 }
 
-export const MOST_STREAMS = 16_384;
+const MOST_STREAMS = 16_384;
 const [TCP, UDP, ESP] = [6, 17, 50];
 const [SYN, ACK] = [0x02, 0x10];
 const MOST_TUNNELS = 2;
@@ -80,29 +80,25 @@ export class Dissector {
     const packet = this.ip.read(bytes, record);
     if (!packet) return;
     const { protocol, payload, isCut } = packet;
-    const [ends, at] = [endsOf(packet), { frame: record.frame, timeMs: record.timeMs }];
+    const { frame, timeMs } = record;
+    const ends = endsOf(packet);
     if (protocol === ESP)
-      return this.listener.blind({ ...at, ends, reason: 'packets are protected by IPsec', isDoubtful: true });
+      return this.listener.blind({ frame, ends, reason: 'packets are protected by IPsec', isDoubtful: true });
     if (protocol !== UDP && protocol !== TCP) return;
     if (isCut)
       return this.listener.blind({
-        ...at,
+        frame,
         ends,
         reason: 'packets were captured only in part; raise the snapshot length',
         ...(!payload.includes('SIP/2.0') && { isDoubtful: true }),
       });
-    if (protocol === TCP) return this.readSegment(payload, ends, at);
+    if (protocol === TCP) return this.readSegment(payload, ends, { frame, timeMs });
     const datagram = payload.subarray(8);
     const inner = depth < MOST_TUNNELS ? tunnelledPacketIn(datagram) : undefined;
-    if (inner) this.readIp(inner, record, depth + 1);
-    else
-      this.listener.message({
-        ...ends,
-        ...at,
-        protocol: looksLikeSip(datagram) ? 'sip' : 'datagram',
-        transport: 'udp',
-        bytes: datagram,
-      });
+    if (inner) return this.readIp(inner, record, depth + 1);
+    const { source, destination } = ends;
+    const kind = looksLikeSip(datagram) ? 'sip' : 'datagram';
+    this.listener.message({ source, destination, frame, timeMs, protocol: kind, transport: 'udp', bytes: datagram });
   }
 
   private readSegment(segment: Buffer, ends: Ends, at: Stamp): void {
@@ -122,9 +118,10 @@ export class Dissector {
     this.streams.delete(key);
     if (!entry || (firstSequence !== undefined && firstSequence !== entry.firstSequence)) {
       entry?.stream.flush();
+      const { source, destination } = ends;
       const decoder = new StreamDecoder({
         message: (protocol, transport, bytes, { frame, timeMs }) =>
-          this.listener.message({ ...ends, frame, timeMs, protocol, transport, bytes }),
+          this.listener.message({ source, destination, frame, timeMs, protocol, transport, bytes }),
         blind: (what, { frame }) =>
           this.listener.blind({ frame, ends, reason: REASONS[what], ...(what === 'TLS' && { isDoubtful: true }) }),
       });

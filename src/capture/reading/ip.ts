@@ -23,18 +23,31 @@ interface Assembly {
   readonly fragments: Fragment[];
 }
 
-export const MOST_ASSEMBLIES = 1024;
+const MOST_ASSEMBLIES = 1024;
 const MOST_FRAGMENTS = 128;
 const ASSEMBLY_LIFETIME_MS = 30_000;
 const IPV6_OPTIONS = [0, 43, 60];
 const IPV6_FRAGMENT = 44;
 
+const MOST_KNOWN_HOSTS = 16_384;
+const knownHosts = new Map<number, string>();
+
+/** A capture names the same hosts over and over, and one text for each is quicker to make and to compare. */
+function ipv4At(bytes: Buffer, at: number): string {
+  const number = bytes.readInt32BE(at);
+  let host = knownHosts.get(number);
+  if (host !== undefined) return host;
+  if (knownHosts.size >= MOST_KNOWN_HOSTS) knownHosts.clear();
+  knownHosts.set(number, (host = bytes.subarray(at, at + 4).join('.')));
+  return host;
+}
+
 function readIPv4(bytes: Buffer): Fragment {
   // With segmentation offload, the length is left as zero.
   const [length, flags] = [bytes.readUInt16BE(2) || bytes.length, bytes.readUInt16BE(6)];
   return {
-    source: bytes.subarray(12, 16).join('.'),
-    destination: bytes.subarray(16, 20).join('.'),
+    source: ipv4At(bytes, 12),
+    destination: ipv4At(bytes, 16),
     protocol: bytes.readUInt8(9),
     payload: bytes.subarray((bytes.readUInt8(0) & 0x0f) * 4, length),
     isCut: length > bytes.length,

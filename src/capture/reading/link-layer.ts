@@ -35,7 +35,7 @@ export function ipPacketIn({ linkType, bytes }: CaptureRecord): Buffer | undefin
 
 /** The packet inside a G-PDU (TS 29.281 5.1), on whatever port. */
 export function tunnelledPacketIn(datagram: Buffer): Buffer | undefined {
-  const [flags = 0, type] = datagram;
+  const { 0: flags = 0, 1: type } = datagram;
   if (datagram.length < 28 || flags >> 4 !== 3 || type !== 0xff || datagram.readUInt16BE(2) !== datagram.length - 8)
     return undefined;
   let start = flags & 7 ? 12 : 8;

@@ -11,7 +11,7 @@ export interface CaptureRecord {
 /** The bytes are no capture, or stop being one. */
 export class CaptureFormatError extends Error {}
 
-export const LARGEST_RECORD_BYTES = 16 * 1024 * 1024;
+const LARGEST_RECORD_BYTES = 16 * 1024 * 1024;
 
 const SECTION_BLOCK = 0x0a0d0d0a;
 const SECTION_MAGIC = 0x1a2b3c4d;
@@ -30,7 +30,7 @@ interface Interface {
 export class RecordReader {
   private pending: Buffer[] = [];
   private pendingBytes = 0;
-  private needed = 24;
+  private needed = 12;
   private format?: 'pcap' | 'pcapng';
   private isLittleEndian = true;
   private interfaces: Interface[] = [];
@@ -47,19 +47,29 @@ export class RecordReader {
   }
 
   *push(chunk: Buffer): Generator<CaptureRecord> {
-    this.pending.push(chunk);
-    if ((this.pendingBytes += chunk.length) < this.needed) return;
-    let rest = Buffer.concat(this.pending);
+    let at = 0;
+    // Only the record that two chunks share is copied.
+    while (this.pendingBytes > 0) {
+      const piece = chunk.subarray(at, at + this.needed - this.pendingBytes);
+      this.pending.push(piece);
+      at += piece.length;
+      if ((this.pendingBytes += piece.length) < this.needed) return;
+      yield* this.recordsIn(Buffer.concat(this.pending), 0);
+    }
+    yield* this.recordsIn(chunk, at);
+  }
+
+  private *recordsIn(bytes: Buffer, start: number): Generator<CaptureRecord> {
+    let at = start;
     for (;;) {
-      this.needed = this.lengthOf(rest);
+      this.needed = this.lengthAt(bytes, at);
       if (this.needed > LARGEST_RECORD_BYTES)
         throw new CaptureFormatError(`a record after frame ${this.frame} has more than ${LARGEST_RECORD_BYTES} bytes`);
-      if (rest.length < this.needed) break;
-      const record = this.read(rest.subarray(0, this.needed));
-      rest = rest.subarray(this.needed);
+      if (bytes.length - at < this.needed) break;
+      const record = this.read(bytes, at, (at += this.needed));
       if (record) yield record;
     }
-    [this.pending, this.pendingBytes] = [[rest], rest.length];
+    [this.pending, this.pendingBytes] = [[bytes.subarray(at)], bytes.length - at];
   }
 
   private word(bytes: Buffer, at: number): number {
@@ -71,42 +81,45 @@ export class RecordReader {
   }
 
   /** Of the next record, or as much as it takes to tell. */
-  private lengthOf(bytes: Buffer): number {
-    if (this.format === 'pcap') return bytes.length < 16 ? 16 : 16 + this.word(bytes, 8);
-    if (bytes.length < 12) return 12;
-    if (bytes.readUInt32LE(0) === SECTION_BLOCK) {
-      this.isLittleEndian = bytes.readUInt32LE(8) === SECTION_MAGIC;
-      if (this.word(bytes, 8) !== SECTION_MAGIC) throw new CaptureFormatError('a section has no byte order');
+  private lengthAt(bytes: Buffer, at: number): number {
+    if (this.format === 'pcap') return bytes.length - at < 16 ? 16 : 16 + this.word(bytes, at + 8);
+    if (bytes.length - at < 12) return 12;
+    if (bytes.readUInt32LE(at) === SECTION_BLOCK) {
+      this.isLittleEndian = bytes.readUInt32LE(at + 8) === SECTION_MAGIC;
+      if (this.word(bytes, at + 8) !== SECTION_MAGIC) throw new CaptureFormatError('a section has no byte order');
     } else if (!this.format) return 24;
-    const length = this.word(bytes, 4);
+    const length = this.word(bytes, at + 4);
     if (length < 12 || length % 4 !== 0)
       throw new CaptureFormatError(`a block after frame ${this.frame} has the length ${length}`);
     return length;
   }
 
-  private read(bytes: Buffer): CaptureRecord | undefined {
-    if (!this.format && bytes.readUInt32LE(0) !== SECTION_BLOCK) return this.readPcapHeader(bytes);
+  private read(bytes: Buffer, start: number, end: number): CaptureRecord | undefined {
+    if (!this.format && bytes.readUInt32LE(start) !== SECTION_BLOCK) return this.readPcapHeader(bytes.subarray(start));
     if (this.format === 'pcap') {
       const { ticksPerSecond } = this.interfaces[0] as Interface;
-      return this.record(0, bytes.subarray(16), (this.word(bytes, 0) + this.word(bytes, 4) / ticksPerSecond) * 1000);
+      const seconds = this.word(bytes, start) + this.word(bytes, start + 4) / ticksPerSecond;
+      return this.record(0, bytes.subarray(start + 16, end), seconds * 1000);
     }
     this.format = 'pcapng';
-    const [type, body] = [this.word(bytes, 0), bytes.subarray(8, -4)];
+    return this.readBlock(this.word(bytes, start), bytes, start + 8, end - 4);
+  }
+
+  /** Its body lies between `at` and `end`. */
+  private readBlock(type: number, bytes: Buffer, at: number, end: number): CaptureRecord | undefined {
+    if ((type === 6 || type === 2) && end - at >= 20) {
+      const index = type === 6 ? this.word(bytes, at) : this.half(bytes, at);
+      const ticks = this.word(bytes, at + 4) * 2 ** 32 + this.word(bytes, at + 8);
+      const packet = bytes.subarray(at + 20, Math.min(end, at + 20 + this.word(bytes, at + 12)));
+      return this.record(index, packet, (ticks / (this.interfaces[index]?.ticksPerSecond ?? 1)) * 1000);
+    }
+    const body = bytes.subarray(at, end);
     if (type === SECTION_BLOCK) this.interfaces = [];
     else if (type === 1 && body.length >= 8)
       this.interfaces.push({ linkType: this.half(body, 0), ticksPerSecond: this.resolutionIn(body.subarray(8)) });
     // A simple packet block has no time.
     else if (type === 3 && body.length >= 4)
       return this.record(0, body.subarray(4, 4 + this.word(body, 0)), this.timeMs);
-    else if ((type === 6 || type === 2) && body.length >= 20) {
-      const index = type === 6 ? this.word(body, 0) : this.half(body, 0);
-      const ticks = this.word(body, 4) * 2 ** 32 + this.word(body, 8);
-      return this.record(
-        index,
-        body.subarray(20, 20 + this.word(body, 12)),
-        (ticks / (this.interfaces[index]?.ticksPerSecond ?? 1)) * 1000,
-      );
-    }
     return undefined;
   }
 

@@ -11,11 +11,14 @@ const LATER_SIP_START =
 
 /** A start line is no longer than this. */
 const LOOKAHEAD_BYTES = 2048;
+const USUAL_LINE_BYTES = 96;
 
 const startOf = (bytes: Buffer | undefined): string => bytes?.toString('latin1', 0, LOOKAHEAD_BYTES) ?? '';
 
 /** Most datagrams are speech, and are told by their first byte. */
-export const looksLikeSip = (bytes: Buffer): boolean => (bytes[0] ?? 0xff) < 0x7b && SIP_START.test(startOf(bytes));
+export const looksLikeSip = (bytes: Buffer): boolean =>
+  (bytes[0] ?? 0xff) < 0x7b &&
+  (SIP_START.test(bytes.toString('latin1', 0, USUAL_LINE_BYTES)) || SIP_START.test(startOf(bytes)));
 
 export const opensMessage = (bytes: Buffer): boolean =>
   looksLikeSip(bytes) || HTTP_START.test(startOf(bytes)) || SIP_START.test(startOf(previewOfFrame(bytes)));

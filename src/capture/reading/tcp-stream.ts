@@ -1,6 +1,6 @@
 // One direction of a TCP connection, put back in order (RFC 9293 3.4).
 
-export const MOST_HELD_BYTES = 1024 * 1024;
+const MOST_HELD_BYTES = 1024 * 1024;
 const MOST_HELD_SEGMENTS = 2048;
 
 /** Without its SYN, a stream's first segments may yet be overtaken by an earlier one. */

@@ -13,6 +13,10 @@ export function provisionedDocument(
   { kind, subject = '' }: DocumentName,
 ): string | undefined {
   const [user, group] = [lab.cast.userWithId(subject), lab.cast.groupWithId(subject)];
+  // Where a server holds several casts, a member of a further one has the document that its own cast gives it.
+  const castNumber = (user ?? group)?.castNumber;
+  if (castNumber !== undefined && castNumber !== lab.cast.numbers[0])
+    return provisionedDocument({ ...lab, cast: lab.cast.numbered(castNumber) }, system, { kind, subject });
   switch (kind) {
     case 'UE initial configuration':
       return initialConfiguration(lab, system);

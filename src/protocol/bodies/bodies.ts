@@ -69,14 +69,10 @@ export function readBodies(contentType: string | undefined, body: Buffer, offset
   };
 }
 
-const decoded = new WeakMap<SipMessage, Bodies>();
+const NO_BODIES = readBodies(undefined, Buffer.alloc(0));
 
 export function bodiesOf(message: SipMessage): Bodies {
-  let bodies = decoded.get(message);
-  if (!bodies)
-    decoded.set(
-      message,
-      (bodies = readBodies(message.header('content-type'), message.body, message.bodyOffset, message.dialect)),
-    );
-  return bodies;
+  const { body, bodyOffset, dialect } = message;
+  return (message.decoded ??=
+    body.length === 0 ? NO_BODIES : readBodies(message.header('content-type'), body, bodyOffset, dialect));
 }

@@ -14,7 +14,20 @@ import {
 } from './info-fields.js';
 import { XML_BODIES, xmlPart } from './kinds.js';
 
-type Fields = Readonly<Record<string, InfoField>>;
+/** By their keys, each with its place in the order of writing and reading. */
+type Fields = ReadonlyMap<string, Placed>;
+
+interface Placed {
+  readonly key: InfoKey;
+  readonly field: InfoField;
+  readonly rank: number;
+}
+
+function placed(fields: Readonly<Record<string, InfoField>>): Fields {
+  return new Map(Object.entries(fields).map(([key, field], rank) => [key, { key: key as InfoKey, field, rank }]));
+}
+
+const [PARAMS, ANY_EXT, EXTENSION] = [placed(PARAMS_FIELDS), placed(ANY_EXT_FIELDS), placed(EXTENSION_FIELDS)];
 
 const { namespace: INFO_NAMESPACE, clause: INFO_CLAUSE } = XML_BODIES.info;
 const WRAPPERS = new Map([
@@ -30,30 +43,31 @@ const PARAMS_ORDER: readonly string[] = Object.values(PARAMS_FIELDS).map(({ name
 
 function writeItem(item: string | HistoryEntry): Markup {
   if (typeof item === 'string') return element('group', {}, item);
-  return element(
-    'entry',
-    {},
-    textElement('uri-entry', item.uri),
-    element('anyExt', {}, writeFields(ANY_EXT_FIELDS, item)),
-  );
+  return element('entry', {}, textElement('uri-entry', item.uri), element('anyExt', {}, writeFields(ANY_EXT, item)));
 }
 
+function writeField({ name, form }: InfoField, value: NonNullable<McpttInfo[InfoKey]>, xmlns?: string): Markup {
+  if (typeof value === 'object') return element(name, { xmlns }, value.map(writeItem));
+  const wrapper = WRAPPERS.get(form);
+  return wrapper
+    ? element(name, { type: 'Normal' }, textElement(wrapper, value))
+    : element(name, { xmlns }, String(value));
+}
+
+/** Goes by the few values that there are, not by the many that there could be. */
 function writeFields(fields: Fields, info: McpttInfo, xmlns?: string): Markup[] {
-  return Object.entries(fields).flatMap(([key, { name, form }]) => {
-    const value = info[key as InfoKey];
-    if (value === undefined) return [];
-    if (typeof value === 'object') return element(name, { xmlns }, value.map(writeItem));
-    const wrapper = WRAPPERS.get(form);
-    return wrapper
-      ? element(name, { type: 'Normal' }, textElement(wrapper, value))
-      : element(name, { xmlns }, String(value));
-  });
+  const byRank: Markup[] = [];
+  for (const key in info) {
+    const [place, value] = [fields.get(key), info[key as InfoKey]];
+    if (place && value !== undefined) byRank[place.rank] = writeField(place.field, value, xmlns);
+  }
+  return byRank.filter(Boolean);
 }
 
 export function infoPart(info: McpttInfo): OutgoingPart {
-  const extras = [...writeFields(ANY_EXT_FIELDS, info), ...writeFields(EXTENSION_FIELDS, info, EXTENSION_NAMESPACE)];
+  const extras = [...writeFields(ANY_EXT, info), ...writeFields(EXTENSION, info, EXTENSION_NAMESPACE)];
   const anyExt = extras.length > 0 ? element('anyExt', {}, extras) : undefined;
-  return xmlPart(XML_BODIES.info, {}, [element('mcptt-Params', {}, writeFields(PARAMS_FIELDS, info), anyExt)]);
+  return xmlPart(XML_BODIES.info, {}, [element('mcptt-Params', {}, writeFields(PARAMS, info), anyExt)]);
 }
 
 function defectAt(node: XmlElement, expected: string, actual: string): Defect {
@@ -131,14 +145,16 @@ export function readInfo(root: XmlElement, defects: Defect[]): McpttInfo {
   defects.push(...orderDefects(params));
   const info: Record<string, McpttInfo[InfoKey]> = {};
   const readFields = (fields: Fields, parent: XmlElement | undefined, namespace: string): void => {
-    for (const [key, field] of Object.entries(fields)) {
+    if (!parent) return;
+    for (const { key, field } of fields.values()) {
       const node = childOf(parent, field.name, namespace);
       const value = node && readValue(node, field, defects);
       if (value !== undefined) info[key] = value;
     }
   };
-  readFields(PARAMS_FIELDS, params, INFO_NAMESPACE);
-  readFields(ANY_EXT_FIELDS, childOf(params, 'anyExt'), INFO_NAMESPACE);
-  readFields(EXTENSION_FIELDS, childOf(params, 'anyExt'), EXTENSION_NAMESPACE);
+  const anyExt = childOf(params, 'anyExt');
+  readFields(PARAMS, params, INFO_NAMESPACE);
+  readFields(ANY_EXT, anyExt, INFO_NAMESPACE);
+  readFields(EXTENSION, anyExt, EXTENSION_NAMESPACE);
   return info;
 }

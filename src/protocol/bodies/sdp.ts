@@ -1,8 +1,8 @@
 // The session description of an MCPTT call: speech (TS 26.179 4.1) and floor control (TS 24.380 14).
-import { parse, write, type MediaDescription, type SessionDescription } from 'sdp-transform';
 import { limitDefect, type Defect } from '../defect.js';
 import { LIMITS } from '../limits.js';
 import type { BodyPart, OutgoingPart } from '../multipart.js';
+import { outlineOfAny, outlineOfPlain, type MediaOutline } from './sdp-outline.js';
 
 export const SDP_TYPE = 'application/sdp';
 
@@ -42,69 +42,49 @@ export interface LocalSdp {
   readonly floor?: FloorStream;
 }
 
-function describeSpeech({ port, payloadType = 96, formatParameters }: SpeechStream): MediaDescription {
-  return {
-    type: 'audio',
-    port,
-    protocol: 'RTP/AVP',
-    payloads: String(payloadType),
-    description: 'speech',
-    rtp: [{ payload: payloadType, codec: 'AMR-WB', rate: 16000 }],
-    fmtp: formatParameters ? [{ payload: payloadType, config: formatParameters }] : [],
-    ptime: 20,
-    maxptime: 240,
-  };
+function describeSpeech({ port, payloadType = 96, formatParameters }: SpeechStream): string {
+  const fmtp = formatParameters ? `a=fmtp:${payloadType} ${formatParameters}\r\n` : '';
+  const codec = `a=rtpmap:${payloadType} AMR-WB/16000\r\n${fmtp}`;
+  return `m=audio ${port} RTP/AVP ${payloadType}\r\ni=speech\r\n${codec}a=ptime:20\r\na=maxptime:240\r\n`;
 }
 
-function describeFloor({ port, params }: FloorStream): MediaDescription {
+function describeFloor({ port, params }: FloorStream): string {
   const written = [...params].map(([name, value]) => (value ? `${name}=${value}` : name)).join(';');
-  // The library knows only numeric formats, and writes other attributes verbatim from `invalid`.
-  const invalid = written ? [{ value: `fmtp:MCPTT ${written}` }] : [];
-  return { type: 'application', port, protocol: 'udp', payloads: 'MCPTT', rtp: [], fmtp: [], invalid };
+  return `m=application ${port} udp MCPTT\r\n${written && `a=fmtp:MCPTT ${written}\r\n`}`;
 }
 
 /** An offer or, given the offer, the answer to it. */
 export function sdpPart({ sessionId, version, speech, floor }: LocalSdp, offer?: Sdp): OutgoingPart {
-  const ipVer = speech.host.includes(':') ? 6 : 4;
+  const address = `IN IP${speech.host.includes(':') ? 6 : 4} ${speech.host}`;
   const own = { speech: describeSpeech(speech), floor: floor && describeFloor(floor) };
-  const answered = offer?.lines.map(
-    ({ use, type, protocol, formats }) =>
-      (use && own[use]) ?? { type, port: 0, protocol, payloads: formats, rtp: [], fmtp: [] },
-  );
-  const description: SessionDescription = {
-    version: 0,
-    origin: { username: '-', sessionId, sessionVersion: version, netType: 'IN', ipVer, address: speech.host },
-    name: '-',
-    connection: { version: ipVer, ip: speech.host },
-    timing: { start: 0, stop: 0 },
-    media: answered ?? (own.floor ? [own.speech, own.floor] : [own.speech]),
-  };
-  return { type: SDP_TYPE, content: write(description) };
+  let content = `v=0\r\no=- ${sessionId} ${version} ${address}\r\ns=-\r\nc=${address}\r\nt=0 0\r\n`;
+  if (!offer) content += own.speech + (own.floor ?? '');
+  for (const { use, type, protocol, formats } of offer?.lines ?? [])
+    content += (use && own[use]) ?? `m=${type} 0 ${protocol} ${formats}\r\n`;
+  return { type: SDP_TYPE, content };
 }
 
-const formatsOf = (media: MediaDescription): string => String(media.payloads ?? '').trim();
-
-function readSpeech(media: MediaDescription, host: string): SpeechStream {
-  const formats = formatsOf(media).split(' ').map(Number);
-  const isAmrWb = (format: number): boolean =>
-    media.rtp.some(({ payload, codec }) => payload === format && String(codec).toUpperCase() === 'AMR-WB');
-  const payloadType = formats.find(isAmrWb);
-  const config = media.fmtp.find(({ payload }) => payload === payloadType)?.config;
-  return { host, port: media.port, payloadType, formatParameters: config ? String(config) : undefined };
+function readSpeech({ port = 0, formats, amrWb, fmtp }: MediaOutline, host: string): SpeechStream {
+  const offered = formats.includes(' ') ? formats.split(' ').map(Number) : [Number(formats)];
+  const payloadType = offered.find((format) => amrWb.includes(format));
+  return { host, port, payloadType, formatParameters: fmtp.find(({ payload }) => payload === payloadType)?.config };
 }
 
-function readFloor(media: MediaDescription, host: string): FloorStream {
-  const line = media.invalid?.map(({ value }) => String(value)).find((value) => /^fmtp:MCPTT\b/i.test(value)) ?? '';
-  // The grammar separates with ":" where every example has ";", and some peers repeat the MCPTT token.
-  const items = line.split(/[;:\s]+/).filter((item) => item !== '' && !/^(fmtp|MCPTT)$/i.test(item));
-  const pairs = items.map((item) => item.split('=')).map(([name = '', value = '']) => [name, value] as const);
-  return { host, port: media.port, params: new Map(pairs) };
+/** The grammar separates with ":" where every example has ";", and some peers repeat the MCPTT token. */
+const FLOOR_PARAMETER = /(?<![^;:\s])(?!(?:fmtp|MCPTT)(?![^;:\s]))(?=[^;:\s])([^;:\s=]*)(?:=([^;:\s=]*))?/gi;
+
+function readFloor({ port = 0, floorAttribute = '' }: MediaOutline, host: string): FloorStream {
+  const params = new Map<string, string>();
+  for (let match = FLOOR_PARAMETER.exec(floorAttribute); match; match = FLOOR_PARAMETER.exec(floorAttribute))
+    params.set(match[1] ?? '', match[2] ?? '');
+  return { host, port, params };
 }
 
 export function readSdp({ content, offset }: BodyPart, defects: Defect[]): Sdp | undefined {
   if (content.length > LIMITS.sdpBytes)
     return void defects.push(limitDefect('SDP', `${LIMITS.sdpBytes} bytes`, offset));
-  const session = parse(content.toString());
+  const text = content.toString();
+  const session = outlineOfPlain(text) ?? outlineOfAny(text);
   const missing = (element: string): void =>
     void defects.push({
       severity: 'failure',
@@ -114,24 +94,21 @@ export function readSdp({ content, offset }: BodyPart, defects: Defect[]): Sdp |
       actual: 'absent or unreadable',
       offset,
     });
-  if (session.version !== 0) missing('v=0 line');
-  if (!session.origin) missing('o= line');
-  if (session.name === undefined) missing('s= line');
-  if (!session.timing) missing('t= line');
-  if (session.media.some((media) => typeof media.port !== 'number' || media.port > 65535)) missing('m= line');
+  for (const line of session.lacks) missing(`${line} line`);
+  if (session.media.some(({ port }) => port === undefined || port > 65535)) missing('m= line');
 
-  const hostOf = (media: MediaDescription): string => String((media.connection ?? session.connection)?.ip ?? '');
-  const active = session.media.filter(({ port }) => typeof port === 'number' && port > 0 && port <= 65535);
+  const hostOf = (media: MediaOutline): string => media.host ?? session.host ?? '';
+  const active = session.media.filter(({ port = 0 }) => port > 0 && port <= 65535);
   if (active.some((media) => hostOf(media) === '')) missing('c= line');
   const speech = active.find(({ type }) => type === 'audio');
-  const floor = active.find((media) => media.type === 'application' && formatsOf(media).toUpperCase() === 'MCPTT');
+  const floor = active.find(({ type, formats }) => type === 'application' && formats.toUpperCase() === 'MCPTT');
   return {
     speech: speech && readSpeech(speech, hostOf(speech)),
     floor: floor && readFloor(floor, hostOf(floor)),
     lines: session.media.map((media) => ({
-      type: String(media.type),
-      protocol: String(media.protocol),
-      formats: formatsOf(media),
+      type: media.type,
+      protocol: media.protocol,
+      formats: media.formats,
       use: media === speech ? 'speech' : media === floor ? 'floor' : undefined,
     })),
   };

@@ -15,7 +15,7 @@ export interface ProfileRow {
   readonly isWeak?: true;
 }
 
-export const ACTIONS = 'cp:ruleset/cp:rule/cp:actions';
+const ACTIONS = 'cp:ruleset/cp:rule/cp:actions';
 
 export const value = (key: string, type: ScalarType | 'xml', path: string): ProfileRow => ({
   key,

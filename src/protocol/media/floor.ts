@@ -1,5 +1,5 @@
 // Floor control messages: RTCP APP packets named MCPT (TS 24.380 8.1, 8.2).
-import type { Defect } from '../defect.js';
+import { NO_DEFECTS, type Defect } from '../defect.js';
 import { currentFieldId, FIELD_CODECS, type FieldCodec, type FloorFields } from './floor-fields.js';
 
 export const FLOOR_SUBTYPES = {
@@ -35,7 +35,7 @@ export interface FloorDatagram {
 }
 
 const RTCP_APP = 204;
-const NAME = 'MCPT';
+const NAME = Buffer.from('MCPT').readUInt32BE();
 const HEADER_BYTES = 12;
 const ACK_BIT = 0x10;
 const ACKNOWLEDGEABLE: readonly number[] = [1, 2, 3, 4, 5, 9, 11, 14];
@@ -44,17 +44,28 @@ const TYPES = new Map(Object.entries(FLOOR_SUBTYPES).map(([type, subtype]) => [s
 const NAMES = new Map(Object.entries(FIELD_CODECS).map(([name, { id }]) => [id, name as keyof FloorFields]));
 
 export function writeFloor({ type, wantsAck, fields }: FloorMessage, ssrc: number): Buffer {
-  const written = Object.entries(fields).flatMap(([name, value]) => {
-    if (value === undefined) return [];
-    const { id, write } = FIELD_CODECS[name as keyof FloorFields] as FieldCodec<unknown>;
-    const bytes = write(value).subarray(0, LONGEST_VALUE);
-    return [Buffer.from([id, bytes.length]), bytes, Buffer.alloc(-(2 + bytes.length) & 3)];
-  });
-  const packet = Buffer.concat([Buffer.alloc(HEADER_BYTES), ...written]);
-  packet.set([0x80 | (wantsAck ? ACK_BIT : 0) | FLOOR_SUBTYPES[type], RTCP_APP]);
+  const written: { readonly id: number; readonly bytes: Buffer; readonly at: number }[] = [];
+  let length = HEADER_BYTES;
+  for (const name of Object.keys(fields) as (keyof FloorFields)[]) {
+    if (fields[name] === undefined) continue;
+    const { id, write } = FIELD_CODECS[name] as FieldCodec<unknown>;
+    const whole = write(fields[name]);
+    const bytes = whole.length > LONGEST_VALUE ? whole.subarray(0, LONGEST_VALUE) : whole;
+    written.push({ id, bytes, at: length });
+    length += (2 + bytes.length + 3) & ~3;
+  }
+  // From the pool: a small buffer of its own would have to be moved off the heap to be sent.
+  const packet = Buffer.allocUnsafe(length).fill(0);
+  for (const { id, bytes, at } of written) {
+    packet[at] = id;
+    packet[at + 1] = bytes.length;
+    packet.set(bytes, at + 2);
+  }
+  packet[0] = 0x80 | (wantsAck ? ACK_BIT : 0) | FLOOR_SUBTYPES[type];
+  packet[1] = RTCP_APP;
   packet.writeUInt16BE(packet.length / 4 - 1, 2);
   packet.writeUInt32BE(ssrc, 4);
-  packet.write(NAME, 8, 'latin1');
+  packet.writeUInt32BE(NAME, 8);
   return packet;
 }
 
@@ -78,25 +89,29 @@ function readFields(packet: Buffer, base: number, defects: Defect[]): FloorField
   return fields;
 }
 
+const NO_FLOOR: FloorDatagram = { messages: [], defects: NO_DEFECTS };
+
 /** Never throws. Messages that a receiver has to drop (8.1.4) are left out. */
 export function readFloor(bytes: Buffer): FloorDatagram {
   const messages: FloorDatagram['messages'][number][] = [];
   const defects: Defect[] = [];
   for (let at = 0; at + 4 <= bytes.length && bytes.readUInt8(at) >> 6 === 2;) {
     const length = (bytes.readUInt16BE(at + 2) + 1) * 4;
-    if (bytes[at + 1] === RTCP_APP && bytes.toString('latin1', at + 8, at + HEADER_BYTES) === NAME) {
+    if (bytes[at + 1] === RTCP_APP && at + HEADER_BYTES <= bytes.length && bytes.readUInt32BE(at + 8) === NAME) {
       const first = bytes.readUInt8(at);
       const [type, wantsAck] = [TYPES.get(first & 0x0f), (first & ACK_BIT) !== 0];
       if (length < HEADER_BYTES || at + length > bytes.length)
         defects.push(malformed('floor message length', `${bytes.length - at} octets`, String(length), at + 2));
       const padding = first & 0x20 ? (bytes[at + length - 1] ?? 0) : 0;
-      const fields = readFields(bytes.subarray(at, at + length - padding), at, defects);
+      const isWhole = at === 0 && length - padding === bytes.length;
+      const fields = readFields(isWhole ? bytes : bytes.subarray(at, at + length - padding), at, defects);
       if (type && (!wantsAck || ACKNOWLEDGEABLE.includes(first & 0x0f)))
         messages.push({ type, wantsAck, ssrc: bytes.readUInt32BE(at + 4), fields });
     }
     at += length;
   }
-  return { messages, defects };
+  if (defects.length > 0) return { messages, defects };
+  return messages.length > 0 ? { messages: messages, defects: NO_DEFECTS } : NO_FLOOR;
 }
 
 export function acknowledgement({ type, fields }: FloorMessage, source: number): FloorMessage {

@@ -12,22 +12,26 @@ export interface RtpPacket {
 export const FRAME_MS = 20;
 export const FRAME_TICKS = 320;
 export const FRAME_BYTES = 32;
+/** A packet that keeps a NAT open is shorter than any speech frame. */
+export const SHORTEST_SPEECH_BYTES = 18;
 
 const HEADER_BYTES = 12;
 const FRAME_BITS = 253n;
 
 export function writeRtp({ payloadType, isMarked, sequence, timestamp, ssrc, payload }: RtpPacket): Buffer {
-  const header = Buffer.alloc(HEADER_BYTES);
-  header.set([0x80, (isMarked ? 0x80 : 0) | payloadType]);
-  header.writeUInt16BE(sequence & 0xffff, 2);
-  header.writeUInt32BE(timestamp >>> 0, 4);
-  header.writeUInt32BE(ssrc, 8);
-  return Buffer.concat([header, payload]);
+  const packet = Buffer.allocUnsafe(HEADER_BYTES + payload.length);
+  packet[0] = 0x80;
+  packet[1] = (isMarked ? 0x80 : 0) | payloadType;
+  packet.writeUInt16BE(sequence & 0xffff, 2);
+  packet.writeUInt32BE(timestamp >>> 0, 4);
+  packet.writeUInt32BE(ssrc, 8);
+  packet.set(payload, HEADER_BYTES);
+  return packet;
 }
 
 /** Undefined for anything else that may come to the port, such as multiplexed RTCP (RFC 5761 4). */
 export function readRtp(bytes: Buffer): RtpPacket | undefined {
-  const [first = 0, second = 0] = bytes;
+  const { 0: first = 0, 1: second = 0 } = bytes;
   if (bytes.length < HEADER_BYTES || first >> 6 !== 2 || (second >= 192 && second <= 223)) return undefined;
   let start = HEADER_BYTES + (first & 0x0f) * 4;
   if (first & 0x10) start += start + 4 <= bytes.length ? 4 + bytes.readUInt16BE(start + 2) * 4 : bytes.length;
@@ -58,9 +62,17 @@ export function speechPayload(frame: Buffer, formatParameters = ''): Buffer {
   return Buffer.from((bits << paddingBits).toString(16), 'hex');
 }
 
+const keyBytes = Buffer.alloc(FRAME_BYTES);
+
 /** Equal for two payloads that carry the same frame, in either format. */
 export function speechKey(payload: Buffer): string {
-  const format = Object.values(FORMATS).find(({ bytes }) => bytes === payload.length);
-  if (!format) return payload.toString('hex');
-  return BigInt.asUintN(Number(FRAME_BITS), toNumber(payload) >> format.paddingBits).toString(16);
+  const { octetAligned, bandwidthEfficient } = FORMATS;
+  const format = payload.length === octetAligned.bytes ? octetAligned : bandwidthEfficient;
+  if (payload.length !== format.bytes) return payload.toString('hex');
+  // The frame's 253 bits, moved to the right over the padding.
+  const [start, shift] = [format.bytes - FRAME_BYTES, Number(format.paddingBits)];
+  for (let index = 0; index < FRAME_BYTES; index++)
+    keyBytes[index] = (((payload[start + index - 1] ?? 0) << 8) | (payload[start + index] ?? 0)) >> shift;
+  keyBytes[0] = (keyBytes[0] ?? 0) & 0x1f;
+  return keyBytes.toString('hex');
 }

@@ -1,4 +1,4 @@
-import { joinParts, type OutgoingPart } from '../multipart.js';
+import { joinContents, type OutgoingPart } from '../multipart.js';
 import type { SipMessage } from './message.js';
 import { parseMessage } from './parse.js';
 
@@ -40,30 +40,45 @@ const REASONS = new Map<number, string>([
   [513, 'Message Too Large'],
 ]);
 
+// eslint-disable-next-line no-control-regex -- control characters are what this looks for
+const CONTROL = /[\x00-\x08\x0a-\x1f\x7f]/;
+const CONTROLS = new RegExp(CONTROL, 'g');
+
 /** Values often repeat a peer's text, which must never start a line of its own. */
 function oneLine(text: string): string {
-  // eslint-disable-next-line no-control-regex -- control characters are what this removes
-  return text.replace(/[\x00-\x08\x0a-\x1f\x7f]/g, ' ');
+  return CONTROL.test(text) ? text.replace(CONTROLS, ' ') : text;
 }
 
-function build(startLine: string, { headers = [], parts = [] }: Content): SipMessage {
-  const body = joinParts(parts);
-  let head = `${oneLine(startLine)}\r\n`;
-  for (const [name, value] of [...headers, ...body.headers, ['Content-Length', body.content.length] as const])
-    if (value !== undefined) head += `${name}: ${oneLine(String(value))}\r\n`;
-  return parseMessage(Buffer.concat([Buffer.from(`${head}\r\n`), body.content]));
+function linesOf(headers: readonly Header[]): string {
+  let lines = '';
+  for (const header of headers) {
+    const value = header[1];
+    if (value !== undefined) lines += `${header[0]}: ${typeof value === 'string' ? oneLine(value) : value}\r\n`;
+  }
+  return lines;
+}
+
+function write(startLine: string, { headers = [], parts = [] }: Content): Buffer {
+  const { headers: bodyHeaders, content } = joinContents(parts);
+  const length = content === '' ? 0 : Buffer.byteLength(content);
+  const head = `${oneLine(startLine)}\r\n${linesOf(headers)}${linesOf(bodyHeaders)}Content-Length: ${length}\r\n\r\n`;
+  return typeof content === 'string' ? Buffer.from(head + content) : Buffer.concat([Buffer.from(head), content]);
+}
+
+export function writeRequest(method: string, uri: string, content: Content): Buffer {
+  return write(`${method} ${uri} SIP/2.0`, content);
+}
+
+export function writeResponse(status: number, content: Content): Buffer {
+  return write(`SIP/2.0 ${status} ${REASONS.get(status) ?? 'Unspecified'}`, content);
 }
 
 export function buildRequest(method: string, uri: string, content: Content): SipMessage {
-  return build(`${method} ${uri} SIP/2.0`, content);
-}
-
-export function buildResponse(status: number, content: Content): SipMessage {
-  return build(`SIP/2.0 ${status} ${REASONS.get(status) ?? 'Unspecified'}`, content);
+  return parseMessage(writeRequest(method, uri, content));
 }
 
 export function withHeaders(content: Content, ...headers: Header[]): Content {
-  return { ...content, headers: [...(content.headers ?? []), ...headers] };
+  return { headers: content.headers ? content.headers.concat(headers) : headers, parts: content.parts };
 }
 
 export function repeatHeader(name: string, values: readonly string[]): Header[] {

@@ -1,4 +1,4 @@
-import { excerpt, limitDefect, type Defect } from '../defect.js';
+import { excerpt, limitDefect, NO_DEFECTS, type Defect } from '../defect.js';
 import { LIMITS } from '../limits.js';
 import { isToken } from './syntax.js';
 
@@ -14,6 +14,8 @@ export interface HeaderSection {
   /** Where the body starts; undefined if no empty line ends the section. */
   readonly bodyStart?: number;
   readonly defects: readonly Defect[];
+  /** It is known to hold printable ASCII alone. */
+  readonly isPlain?: true;
 }
 
 const COMPACT_NAMES = new Map(
@@ -38,6 +40,23 @@ const COMPACT_NAMES = new Map(
     x: 'session-expires',
   }),
 );
+
+// prettier-ignore
+const USUAL_TITLES = [
+  'Accept', 'Accept-Contact', 'Allow', 'Answer-Mode', 'Authorization', 'Call-ID', 'Contact', 'Content-Disposition',
+  'Content-Length', 'Content-Type', 'CSeq', 'Event', 'Expires', 'From', 'Max-Forwards', 'P-Asserted-Identity',
+  'P-Asserted-Service', 'P-Preferred-Identity', 'P-Preferred-Service', 'Record-Route', 'Require', 'Route',
+  'Session-Expires', 'Subscription-State', 'Supported', 'To', 'User-Agent', 'Via', 'WWW-Authenticate',
+];
+
+/** By the title's length. V8 keeps one copy of a property's name, so a look-up compares these names by address. */
+const USUAL_NAMES: { readonly title: string; readonly name: string }[][] = [];
+for (const [name, title] of Object.entries(Object.fromEntries(USUAL_TITLES.map((each) => [each.toLowerCase(), each]))))
+  (USUAL_NAMES[title.length] ??= []).push({ title, name });
+
+const PLAIN_LINES = /^(?:[A-Za-z0-9-]+:[ -~]*\r\n)+$/;
+const EMPTY_LINE = Buffer.from('\r\n\r\n');
+const SPACE = 0x20;
 
 export const CR = 0x0d;
 export const LF = 0x0a;
@@ -64,8 +83,45 @@ export function malformed(element: string, expected: string, actual: string, off
   return { severity: 'failure', clause: 'RFC 3261 7', element, expected, actual: excerpt(actual), offset };
 }
 
+function nameAt(text: string, start: number, end: number): string {
+  for (const { title, name } of USUAL_NAMES[end - start] ?? [])
+    if (title.charCodeAt(0) === text.charCodeAt(start) && text.startsWith(title, start)) return name;
+  const name = text.slice(start, end).toLowerCase();
+  return COMPACT_NAMES.get(name) ?? name;
+}
+
+/** The usual form, decoded in one piece: printable ASCII, CRLF, and no folding. Undefined for any other. */
+export function readPlainSection(bytes: Buffer, start: number): HeaderSection | undefined {
+  const last = bytes.indexOf(EMPTY_LINE, start);
+  const bodyStart = last + EMPTY_LINE.length;
+  if (last < 0 || bodyStart - start > LIMITS.headerBytes) return undefined;
+  const text = bytes.toString('latin1', start, last + 2);
+  if (!PLAIN_LINES.test(text)) return undefined;
+  const fields: HeaderField[] = [];
+  for (let at = 0; at < text.length;) {
+    const colon = text.indexOf(':', at);
+    const lineEnd = text.indexOf('\r', colon);
+    let first = colon + 1;
+    let end = lineEnd;
+    while (text.charCodeAt(first) === SPACE) first++;
+    while (text.charCodeAt(end - 1) === SPACE) end--;
+    fields.push({ name: nameAt(text, at, colon), value: text.slice(first, end), offset: start + at });
+    at = lineEnd + 2;
+  }
+  return fields.length > LIMITS.headerFields ? undefined : { fields, bodyStart, defects: NO_DEFECTS, isPlain: true };
+}
+
 /** Reads the header fields of a message or of a body part, skipping only the lines that cannot be read. */
 export function readHeaderSection(bytes: Buffer, start: number): HeaderSection {
+  return readPlainSection(bytes, start) ?? readAnySection(bytes, start);
+}
+
+export function fieldNamed(fields: readonly HeaderField[], name: string): HeaderField | undefined {
+  for (const field of fields) if (field.name === name) return field;
+  return undefined;
+}
+
+export function readAnySection(bytes: Buffer, start: number): HeaderSection {
   const fields: { name: string; value: string; offset: number }[] = [];
   const defects: Defect[] = [];
   let sawBareFeed = false;

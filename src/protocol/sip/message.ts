@@ -1,3 +1,4 @@
+import type { Bodies } from '../bodies/bodies.js';
 import type { Defect } from '../defect.js';
 import type { XmlDialect } from '../xml/dialect.js';
 import {
@@ -9,7 +10,7 @@ import {
   type NameAddress,
   type Via,
 } from './fields.js';
-import type { HeaderField } from './header-section.js';
+import { fieldNamed, type HeaderField } from './header-section.js';
 import { parseParameterised, parseUnsigned, splitOutsideQuotes } from './syntax.js';
 
 export type StartLine =
@@ -25,7 +26,12 @@ export interface MessageParts {
   readonly bodyOffset: number;
   readonly framingDefects: readonly Defect[];
   readonly dialect?: XmlDialect;
+  readonly isPlain?: boolean;
 }
+
+/** Of a field that nobody has asked for yet. Undefined is for one that is absent or unreadable. */
+const UNREAD = null;
+type Lazy<Value> = Value | undefined | typeof UNREAD;
 
 /** A SIP message as far as it could be read, beside the bytes that it came in. */
 export class SipMessage implements MessageParts {
@@ -38,11 +44,24 @@ export class SipMessage implements MessageParts {
   readonly framingDefects: readonly Defect[];
   /** How its XML bodies are to be read. */
   readonly dialect?: XmlDialect;
-  readonly from?: NameAddress;
-  readonly to?: NameAddress;
+  /** Its header fields are known to hold printable ASCII alone. */
+  readonly isPlain: boolean;
   readonly cseq?: CSeq;
-  readonly topVia?: Via;
   readonly callId: string;
+  readonly isRequest: boolean;
+  /** A request's method, or the method that a response answers. */
+  readonly method: string;
+  /** Zero for anything but a response. */
+  readonly status: number;
+  /** Where `bodiesOf` keeps what it has read. */
+  decoded?: Bodies;
+  #from: Lazy<NameAddress> = UNREAD;
+  #to: Lazy<NameAddress> = UNREAD;
+  #topVia: Lazy<Via> = UNREAD;
+  #contact: Lazy<NameAddress> = UNREAD;
+  #fromTag: Lazy<string> = UNREAD;
+  #toTag: Lazy<string> = UNREAD;
+  #branch: Lazy<string> = UNREAD;
 
   constructor(parts: MessageParts) {
     this.bytes = parts.bytes;
@@ -52,29 +71,29 @@ export class SipMessage implements MessageParts {
     this.bodyOffset = parts.bodyOffset;
     this.framingDefects = parts.framingDefects;
     this.dialect = parts.dialect;
-    this.from = parseNameAddress(this.header('from') ?? '');
-    this.to = parseNameAddress(this.header('to') ?? '');
+    this.isPlain = parts.isPlain ?? false;
     this.cseq = parseCSeq(this.header('cseq') ?? '');
-    this.topVia = parseVia(this.list('via')[0] ?? '');
     this.callId = this.header('call-id') ?? '';
+    const { startLine } = parts;
+    this.isRequest = startLine.kind === 'request';
+    this.method = startLine.kind === 'request' ? startLine.method : (this.cseq?.method ?? '');
+    this.status = startLine.kind === 'response' ? startLine.status : 0;
   }
 
-  get isRequest(): boolean {
-    return this.startLine.kind === 'request';
+  get from(): NameAddress | undefined {
+    return this.#from === UNREAD ? (this.#from = parseNameAddress(this.header('from') ?? '')) : this.#from;
   }
 
-  /** A request's method, or the method that a response answers. */
-  get method(): string {
-    return this.startLine.kind === 'request' ? this.startLine.method : (this.cseq?.method ?? '');
+  get to(): NameAddress | undefined {
+    return this.#to === UNREAD ? (this.#to = parseNameAddress(this.header('to') ?? '')) : this.#to;
+  }
+
+  get topVia(): Via | undefined {
+    return this.#topVia === UNREAD ? (this.#topVia = parseVia(this.list('via')[0] ?? '')) : this.#topVia;
   }
 
   get requestUri(): string {
     return this.startLine.kind === 'request' ? this.startLine.uri : '';
-  }
-
-  /** Zero for anything but a response. */
-  get status(): number {
-    return this.startLine.kind === 'response' ? this.startLine.status : 0;
   }
 
   get isSuccess(): boolean {
@@ -82,19 +101,19 @@ export class SipMessage implements MessageParts {
   }
 
   get fromTag(): string | undefined {
-    return this.from?.params.get('tag');
+    return this.#fromTag === UNREAD ? (this.#fromTag = this.from?.params.get('tag')) : this.#fromTag;
   }
 
   get toTag(): string | undefined {
-    return this.to?.params.get('tag');
+    return this.#toTag === UNREAD ? (this.#toTag = this.to?.params.get('tag')) : this.#toTag;
   }
 
   get branch(): string | undefined {
-    return this.topVia?.params.get('branch');
+    return this.#branch === UNREAD ? (this.#branch = this.topVia?.params.get('branch')) : this.#branch;
   }
 
   get contact(): NameAddress | undefined {
-    return this.addresses('contact')[0];
+    return this.#contact === UNREAD ? (this.#contact = this.addresses('contact')[0]) : this.#contact;
   }
 
   get expiresSeconds(): number | undefined {
@@ -102,7 +121,8 @@ export class SipMessage implements MessageParts {
   }
 
   get event(): string {
-    return parseParameterised(this.header('event')).value;
+    const event = this.header('event');
+    return event === undefined ? '' : parseParameterised(event).value;
   }
 
   get warningCodes(): number[] {
@@ -117,23 +137,31 @@ export class SipMessage implements MessageParts {
 
   /** Header names are given in lower case and in their long form. */
   header(name: string): string | undefined {
-    return this.fields.find((field) => field.name === name)?.value;
+    return fieldNamed(this.fields, name)?.value;
   }
 
   headers(name: string): string[] {
-    return this.fields.filter((field) => field.name === name).map((field) => field.value);
+    const values: string[] = [];
+    for (const field of this.fields) if (field.name === name) values.push(field.value);
+    return values;
   }
 
   /** The items of a comma-separated field, over all of its lines. */
   list(name: string): string[] {
-    return this.headers(name).flatMap((value) => splitOutsideQuotes(value, ','));
+    const items: string[] = [];
+    for (const field of this.fields)
+      if (field.name === name) for (const item of splitOutsideQuotes(field.value, ',')) items.push(item);
+    return items;
   }
 
   addresses(name: string): NameAddress[] {
-    return this.list(name).flatMap((item) => parseNameAddress(item) ?? []);
+    return this.list(name)
+      .map(parseNameAddress)
+      .filter((address) => address !== undefined);
   }
 
   hasOption(name: 'supported' | 'require' | 'allow', option: string): boolean {
-    return this.list(name).some((item) => item.toLowerCase() === option.toLowerCase());
+    const wanted = option.toLowerCase();
+    return this.list(name).some((item) => item.toLowerCase() === wanted);
   }
 }

@@ -1,9 +1,18 @@
 import { limitDefect, type Defect } from '../defect.js';
 import { LIMITS } from '../limits.js';
 import type { XmlDialect } from '../xml/dialect.js';
-import { bareLineFeed, CR, LF, malformed, readHeaderSection, readLine, type HeaderSection } from './header-section.js';
+import {
+  bareLineFeed,
+  CR,
+  fieldNamed,
+  LF,
+  malformed,
+  readHeaderSection,
+  readLine,
+  type HeaderSection,
+} from './header-section.js';
 import { SipMessage, type StartLine } from './message.js';
-import { isToken, parseUnsigned } from './syntax.js';
+import { isToken, parseUnsigned, sharedMethod } from './syntax.js';
 import { isUri } from './uri.js';
 
 export function skipLineEndings(bytes: Buffer): number {
@@ -12,7 +21,18 @@ export function skipLineEndings(bytes: Buffer): number {
   return offset;
 }
 
+const NO_BODY = Buffer.alloc(0);
+const PLAIN_STATUS_LINE = /^SIP\/2\.0 [1-6]\d\d(?: [!-~]+)+$/;
+const PLAIN_REQUEST_LINE = /^[A-Z]+ [!-~]+ SIP\/2\.0$/;
+
 function parseStartLine(text: string, offset: number, defects: Defect[]): StartLine {
+  if (PLAIN_STATUS_LINE.test(text))
+    return { kind: 'response', status: Number(text.slice(8, 11)), reason: text.slice(12) };
+  if (PLAIN_REQUEST_LINE.test(text)) {
+    const space = text.indexOf(' ');
+    const uri = text.slice(space + 1, -' SIP/2.0'.length);
+    if (isUri(uri)) return { kind: 'request', method: sharedMethod(text.slice(0, space)), uri };
+  }
   const words = text.trim().split(/[ \t]+/);
   const [first = '', second = ''] = words;
   if (/^SIP\//i.test(first) && /^[1-6]\d\d$/.test(second)) {
@@ -34,10 +54,10 @@ function readBody(bytes: Buffer, section: HeaderSection, defects: Defect[]): Buf
   if (section.bodyStart === undefined) {
     if (!defects.some((defect) => defect.overLimit))
       defects.push(malformed('header section', 'an empty line at its end', 'the end of the message', bytes.length));
-    return Buffer.alloc(0);
+    return NO_BODY;
   }
-  const available = bytes.subarray(section.bodyStart);
-  const field = section.fields.find(({ name }) => name === 'content-length');
+  const available = section.bodyStart === bytes.length ? NO_BODY : bytes.subarray(section.bodyStart);
+  const field = fieldNamed(section.fields, 'content-length');
   const declared = parseUnsigned(field?.value);
   if (!field || declared === undefined || declared === available.length) return available;
   if (declared > LIMITS.messageBytes) {
@@ -63,13 +83,14 @@ export function parseMessage(bytes: Buffer, dialect?: XmlDialect): SipMessage {
   const line = readLine(bytes, start);
   const startLine = parseStartLine(line.text.slice(0, LIMITS.headerBytes), start, framingDefects);
   if (startLine.kind === 'unreadable')
-    return new SipMessage({ bytes, startLine, fields: [], body: Buffer.alloc(0), bodyOffset: 0, framingDefects });
+    return new SipMessage({ bytes, startLine, fields: [], body: NO_BODY, bodyOffset: 0, framingDefects });
 
   const section = readHeaderSection(bytes, line.next);
   if (line.ending === 'lf' && !section.defects.some(({ element }) => element === 'line ending'))
     framingDefects.push(bareLineFeed(line));
-  framingDefects.push(...section.defects);
+  for (const defect of section.defects) framingDefects.push(defect);
   const body = readBody(bytes, section, framingDefects);
   const bodyOffset = section.bodyStart ?? bytes.length;
-  return new SipMessage({ bytes, startLine, fields: section.fields, body, bodyOffset, framingDefects, dialect });
+  const { fields, isPlain } = section;
+  return new SipMessage({ bytes, startLine, fields, body, bodyOffset, framingDefects, dialect, isPlain });
 }

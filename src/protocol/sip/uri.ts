@@ -1,5 +1,5 @@
 import { isIPv6 } from 'node:net';
-import type { Params } from './syntax.js';
+import { NO_PARAMS, type Params } from './syntax.js';
 
 export interface HostPort {
   /** In lower case, and without brackets if IPv6. */
@@ -21,6 +21,14 @@ export interface TelUri {
 }
 
 const ABSOLUTE_URI = /^([A-Za-z][A-Za-z0-9+.-]*):([!#-;=?-[\]_a-z~\u00a1-\uffff]+)$/;
+
+// The usual forms, which a pattern alone shows to be right. Any other takes the long way.
+export const PLAIN_HOST = /[a-z0-9][a-z0-9.-]*/.source;
+export const PLAIN_PORT = /(?:[1-5]\d{4}|6[0-4]\d{3}|[1-9]\d{0,3})/.source;
+const PLAIN_IDENTITY = `sips?:(?:[\\w.+-]+@)?${PLAIN_HOST}(?::${PLAIN_PORT})?`;
+export const PLAIN_URI = `${PLAIN_IDENTITY}(?:;[\\w.=:-]+)*`;
+const ONLY_PLAIN_IDENTITY = new RegExp(`^${PLAIN_IDENTITY}$`);
+const ONLY_PLAIN_URI = new RegExp(`^${PLAIN_URI}$`);
 
 export function parseHostPort(text: string): HostPort | undefined {
   const match = /^(?:\[([0-9A-Fa-f:.]+)\]|([A-Za-z0-9][A-Za-z0-9._-]*))(?::(\d{1,5}))?$/.exec(text);
@@ -49,6 +57,7 @@ export function percentDecode(text: string): string {
 }
 
 function parseUriParams(items: readonly string[]): Params {
+  if (items.length === 0) return NO_PARAMS;
   return new Map(
     items.map((item) => {
       const [name = '', ...value] = item.split('=');
@@ -64,7 +73,7 @@ function parseSipUri(scheme: 'sip' | 'sips', rest: string): SipUri | undefined {
   const [beforeHeaders = ''] = rest.slice(at + 1).split('?');
   const [authority = '', ...params] = beforeHeaders.split(';');
   const hostPort = parseHostPort(authority);
-  return hostPort && { scheme, user, ...hostPort, params: parseUriParams(params) };
+  return hostPort && { scheme, user, host: hostPort.host, port: hostPort.port, params: parseUriParams(params) };
 }
 
 function parseTelUri(rest: string): TelUri | undefined {
@@ -73,7 +82,22 @@ function parseTelUri(rest: string): TelUri | undefined {
   return /^(\+\d+|[0-9a-f*#]+)$/.test(number) ? { scheme: 'tel', number, params: parseUriParams(params) } : undefined;
 }
 
+function parsePlainIdentity(text: string): SipUri {
+  const scheme = text.startsWith('sip:') ? 'sip' : 'sips';
+  const at = text.indexOf('@');
+  const hostStart = Math.max(at, scheme.length) + 1;
+  const colon = text.indexOf(':', hostStart);
+  return {
+    scheme,
+    user: at < 0 ? undefined : text.slice(scheme.length + 1, at),
+    host: text.slice(hostStart, colon < 0 ? text.length : colon),
+    port: colon < 0 ? undefined : Number(text.slice(colon + 1)),
+    params: NO_PARAMS,
+  };
+}
+
 export function parseUri(text: string): SipUri | TelUri | undefined {
+  if (ONLY_PLAIN_IDENTITY.test(text)) return parsePlainIdentity(text);
   const [, written = '', rest = ''] = ABSOLUTE_URI.exec(text) ?? [];
   const scheme = written.toLowerCase();
   if (scheme === 'sip' || scheme === 'sips') return parseSipUri(scheme, rest);
@@ -82,6 +106,7 @@ export function parseUri(text: string): SipUri | TelUri | undefined {
 
 /** SIP allows any absolute URI; those of the three schemes that we know must also parse. */
 export function isUri(text: string): boolean {
+  if (ONLY_PLAIN_URI.test(text)) return true;
   return /^(sips?|tel):/i.test(text) ? parseUri(text) !== undefined : ABSOLUTE_URI.test(text);
 }
 
@@ -90,6 +115,7 @@ export function isUri(text: string): boolean {
  * As in an address of record (RFC 3261 10.3), a SIP URI's parameters do not count.
  */
 export function identityKey(text: string): string {
+  if (text === '' || ONLY_PLAIN_IDENTITY.test(text)) return text;
   const uri = parseUri(text.trim());
   if (!uri) return text.trim();
   if (uri.scheme !== 'tel')

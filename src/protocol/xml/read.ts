@@ -1,7 +1,8 @@
 import { SaxesParser } from 'saxes';
-import { excerpt, limitDefect, type Defect } from '../defect.js';
+import { excerpt, limitDefect, NO_DEFECTS, type Defect } from '../defect.js';
 import { LIMITS } from '../limits.js';
 import { decodeText } from '../text.js';
+import { readPlainXml } from './plain.js';
 
 export interface XmlElement {
   readonly namespace: string;
@@ -34,6 +35,11 @@ function declaredEncoding(bytes: Buffer): string | undefined {
 
 /** Namespace-aware and strict. A DTD is refused, so no entity is ever expanded or fetched. */
 export function readXml(bytes: Buffer, baseOffset = 0): XmlReading {
+  const root = readPlainXml(bytes, baseOffset);
+  return root ? { root, defects: NO_DEFECTS } : readAnyXml(bytes, baseOffset);
+}
+
+export function readAnyXml(bytes: Buffer, baseOffset: number): XmlReading {
   const parser = new SaxesParser({ xmlns: true });
   const open: OpenElement[] = [];
   let root: XmlElement | undefined;
@@ -108,9 +114,14 @@ export function childOf(
 }
 
 export function descendantsOf(parent: XmlElement | undefined, name: string, namespace: string): XmlElement[] {
-  return (parent?.children ?? []).flatMap((each) =>
-    each.name === name && each.namespace === namespace ? [each] : descendantsOf(each, name, namespace),
-  );
+  const found: XmlElement[] = [];
+  const search = ({ children }: XmlElement): void => {
+    for (const each of children)
+      if (each.name === name && each.namespace === namespace) found.push(each);
+      else search(each);
+  };
+  if (parent) search(parent);
+  return found;
 }
 
 const BOOLEANS = new Map([

@@ -9,21 +9,29 @@ type Attributes = Readonly<Record<string, string | number | undefined>>;
 const ESCAPES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 // eslint-disable-next-line no-control-regex -- XML 1.0 cannot carry these even as references
 const UNWRITABLE = /[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]/gu;
+/** Anything but the printable ASCII that stands for itself. */
+const UNUSUAL = /[^ !#-%'-;=?-~]/;
 
 export function escapeXml(text: string): string {
+  if (!UNUSUAL.test(text)) return text;
   return text.replace(/[&<>"]/g, (character) => ESCAPES[character] ?? '').replace(UNWRITABLE, '\ufffd');
 }
 
 function render(child: Child): string {
   if (child === undefined) return '';
   if (typeof child === 'string') return escapeXml(child);
-  return 'xml' in child ? child.xml : child.map(render).join('');
+  if ('xml' in child) return child.xml;
+  let xml = '';
+  for (const each of child) xml += render(each);
+  return xml;
 }
 
 export function element(name: string, attributes: Attributes, ...children: Child[]): Markup {
   let head = name;
-  for (const [key, value] of Object.entries(attributes))
+  for (const key in attributes) {
+    const value = attributes[key];
     if (value !== undefined) head += ` ${key}="${escapeXml(String(value))}"`;
+  }
   const content = render(children);
   return { xml: content ? `<${head}>${content}</${name}>` : `<${head}/>` };
 }

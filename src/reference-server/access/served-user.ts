@@ -6,6 +6,7 @@ import type { Coordinates } from '../../protocol/bodies/location.js';
 import type { PresenceTopic } from '../../protocol/bodies/presence.js';
 import type { AnswerMode } from '../../protocol/bodies/settings.js';
 import { identityKey, sameIdentity } from '../../protocol/sip/uri.js';
+import type { Leg } from '../calls/leg.js';
 import type { Destination } from '../signalling.js';
 
 export interface Registration {
@@ -36,6 +37,8 @@ export interface Service {
 export class ServedUser {
   registration?: Registration;
   service?: Service;
+  /** In every call that it is on, or is being invited to. */
+  legs: readonly Leg[] = [];
   /** Floor queueing is not negotiated with this user. */
   isBarredFromQueues = false;
 

@@ -29,7 +29,8 @@ export class AdhocCall extends Call {
 
   add(users: readonly ServedUser[]): void {
     const allowed = users.filter((user) => user.may('participation'));
-    for (const user of [...this.users, ...allowed]) this.affiliated.add(user);
+    if (this.caller && this.legOf(this.caller)) this.affiliated.add(this.caller);
+    for (const user of allowed) this.affiliated.add(user);
     this.invite(allowed);
   }
 

@@ -46,7 +46,9 @@ export abstract class Call {
     this.roster = new Roster(this);
     this.origin = new Leg(this, caller, transaction.source);
     this.origin.hold(transaction);
-    const options = { ...context.service, indicator: indicatorOf(info), onInactive: (): void => void this.release() };
+    const { endOfMediaMs, talkLimitMs, hangTimeMs } = context.service;
+    const onInactive = (): void => void this.release();
+    const options = { endOfMediaMs, talkLimitMs, hangTimeMs, indicator: indicatorOf(info), onInactive };
     this.floor = caller ? new FloorServer(options) : new FloorRelay();
     context.calls.add(this);
   }
@@ -61,7 +63,8 @@ export abstract class Call {
   }
 
   legOf(user: ServedUser): Leg | undefined {
-    return [...this.legs].find((leg) => leg.user === user);
+    for (const leg of user.legs) if (leg.call === this) return leg;
+    return undefined;
   }
 
   isConnected(user: ServedUser): boolean {
@@ -70,10 +73,9 @@ export abstract class Call {
 
   /** Leaves out those who are on the call already, and those who cannot be called. */
   invite(users: Iterable<ServedUser>): void {
-    const present = new Set(this.users);
     for (const user of new Set(users)) {
       const { destination } = user;
-      if (this.isReleased || present.has(user) || !user.isCallable || !destination) continue;
+      if (this.isReleased || this.legOf(user) || !user.isCallable || !destination) continue;
       try {
         new Leg(this, user, destination.hop).invite(
           destination,
@@ -146,7 +148,7 @@ export abstract class Call {
   protected invitation(user: ServedUser, extra: McpttInfo = {}): Content {
     return {
       headers: [['Answer-Mode', user.service?.answerMode === 'manual' ? 'Manual' : 'Auto']],
-      parts: [infoPart({ ...this.info, requestUri: user.id, ...extra })],
+      parts: [infoPart(Object.assign({}, this.info, { requestUri: user.id }, extra))],
     };
   }
 

@@ -1,3 +1,4 @@
+import { PassingMap } from '../../network/passing-map.js';
 import type { ServerTransaction } from '../../network/server-transaction.js';
 import { refuseShortInterval } from '../../network/session-timer.js';
 import { bodiesOf } from '../../protocol/bodies/bodies.js';
@@ -11,11 +12,11 @@ const MOST_CALLS_PER_USER = 32;
 
 /** The calls in progress. */
 export class Calls {
-  private readonly byKey = new Map<string, Call>();
-  private readonly byGroup = new Map<string, Call>();
+  private readonly byKey = new PassingMap<string, Call>();
+  private readonly byGroup = new PassingMap<string, Call>();
 
   get all(): Call[] {
-    return [...this.byKey.values()];
+    return this.byKey.values();
   }
 
   add(call: Call): void {
@@ -47,12 +48,11 @@ export class Calls {
     const { request } = transaction;
     refuseUnless(bodiesOf(request).sdp?.speech?.payloadType !== undefined, { status: 488 });
     refuseUnless(asksForMcptt(request), { status: 403 });
-    const joined = caller ? this.all.filter((call) => call.legOf(caller)).length : 0;
-    refuseUnless(joined < MOST_CALLS_PER_USER, REFUSALS.tooManyCalls);
+    refuseUnless((caller?.legs.length ?? 0) < MOST_CALLS_PER_USER, REFUSALS.tooManyCalls);
     return !refuseShortInterval(transaction);
   }
 
   dismiss(user: ServedUser): void {
-    for (const call of this.all) void call.legOf(user)?.end();
+    for (const leg of user.legs) void leg.end();
   }
 }

@@ -37,7 +37,7 @@ export class Leg implements SessionUser {
   private noAnswer?: Timer;
 
   constructor(
-    private readonly call: Call,
+    readonly call: Call,
     readonly user: ServedUser | undefined,
     hop: Hop,
   ) {
@@ -56,6 +56,7 @@ export class Leg implements SessionUser {
       passesOnRequest: !user && !startsCall && call.hasImplicitRequest,
     });
     call.legs.add(this);
+    if (user) user.legs = [...user.legs, this];
   }
 
   /** Keeps the far end's INVITE open until `accept` or `reject`. */
@@ -88,7 +89,7 @@ export class Leg implements SessionUser {
 
   invite(destination: Destination, content: Content, noAnswerMs: number): void {
     const { context } = this.call;
-    const invitation = { ...content, headers: [...serviceHeaders(context), ...(content.headers ?? [])] };
+    const invitation = { headers: serviceHeaders(context).concat(content.headers ?? []), parts: content.parts };
     this.outgoing = new OutgoingInvite(context.endpoint, addressTo(context, destination), invitation, this, {
       onProvisional: ({ status }) => status === 180 && this.state === 'pending' && this.call.legRinging(this),
       onAccepted: (session, response) => {
@@ -153,6 +154,7 @@ export class Leg implements SessionUser {
     this.state = 'ended';
     this.noAnswer?.cancel();
     this.media.close();
+    if (this.user) this.user.legs = this.user.legs.filter((leg) => leg !== this);
     this.call.legEnded(this, ending);
   }
 }

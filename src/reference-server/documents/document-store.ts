@@ -53,7 +53,7 @@ export class DocumentStore {
 
   /** Only the administrator writes: users who could change their own profile would have every right. */
   mayWrite(userId: string): boolean {
-    return this.lab.cast.userWithId(userId)?.name === ADMINISTRATOR;
+    return this.lab.cast.userWithId(userId)?.part === ADMINISTRATOR;
   }
 
   mayRead(userId: string, { kind, subject }: DocumentName): boolean {

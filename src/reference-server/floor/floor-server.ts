@@ -32,7 +32,7 @@ export class FloorServer implements FloorControl {
   private readonly members = new Set<FloorMember>();
   private readonly queue = new FloorQueue();
   private readonly timers = new Timers();
-  private readonly running = new Map<TimerName, Timer>();
+  private running: Partial<Record<TimerName, Timer>> = {};
   /** Members whose stray RTP gets no Floor Revoke just now. */
   private readonly excused = new Set<FloorMember>();
   private holder?: Claim;
@@ -44,7 +44,7 @@ export class FloorServer implements FloorControl {
 
   join(member: FloorMember): void {
     this.members.add(member);
-    if (!this.holder && !this.running.has('T4')) this.goIdle();
+    if (!this.holder && !this.running.T4) this.goIdle();
     else this.announce([member]);
   }
 
@@ -76,7 +76,7 @@ export class FloorServer implements FloorControl {
   relay(member: FloorMember, packet: RtpPacket): void {
     if (!this.members.has(member)) return;
     if (this.holder?.member !== member) return this.objectTo(member);
-    this.running.get('T20')?.cancel();
+    this.running.T20?.cancel();
     this.start('T1', this.options.endOfMediaMs, () => this.handOver());
     if (this.talkingSinceMs === undefined) {
       this.talkingSinceMs = Date.now();
@@ -91,16 +91,16 @@ export class FloorServer implements FloorControl {
   }
 
   private claimOf(member: FloorMember, { priority = 0, userId, trackInfo }: FloorFields): Claim {
-    const claim = { member, priority: Math.min(priority, member.highestPriority) };
-    if (!member.isRelay) return { ...claim, userId: member.id, queues: member.queues };
-    return { ...claim, userId: userId ?? member.id, queues: trackInfo?.[0] === 1, trackInfo };
+    const granted = Math.min(priority, member.highestPriority);
+    if (!member.isRelay) return { member, priority: granted, userId: member.id, queues: member.queues };
+    return { member, priority: granted, userId: userId ?? member.id, queues: trackInfo?.[0] === 1, trackInfo };
   }
 
   private request(claim: Claim): void {
     const { holder } = this;
     if (!claim.member.mayTalk) return this.deny(claim, DENY_CAUSES.receiveOnly);
     if (!holder) return this.members.size > 1 ? this.grant(claim) : this.deny(claim, DENY_CAUSES.onlyParticipant);
-    if (sameClaimant(holder, claim)) return this.running.has('T3') ? undefined : this.sendGranted(holder);
+    if (sameClaimant(holder, claim)) return this.running.T3 ? undefined : this.sendGranted(holder);
 
     const preEmpts = claim.priority >= PRE_EMPTIVE_PRIORITY && holder.priority < PRE_EMPTIVE_PRIORITY;
     if (!preEmpts && !claim.queues) return this.deny(claim, DENY_CAUSES.floorTaken);
@@ -119,7 +119,7 @@ export class FloorServer implements FloorControl {
 
   private revoke(cause: number): void {
     const { holder } = this;
-    if (!holder || this.running.has('T3')) return;
+    if (!holder || this.running.T3) return;
     const send = (): void => this.reply(holder, 'Floor Revoke', { reject: { cause } });
     this.start('T3', GRACE_MS, () => this.handOver());
     this.repeat('T8', Infinity, send);
@@ -164,7 +164,7 @@ export class FloorServer implements FloorControl {
       grantedSsrc: holder.member.speechSsrc,
     };
     for (const member of members)
-      this.reply({ member, trackInfo }, taken ? 'Floor Taken' : 'Floor Idle', { ...taken, sequence });
+      this.reply({ member, trackInfo }, taken ? 'Floor Taken' : 'Floor Idle', Object.assign({}, taken, { sequence }));
   }
 
   private sendGranted(claim: Claim): void {
@@ -186,17 +186,18 @@ export class FloorServer implements FloorControl {
     this.reply(claim, 'Floor Queue Position Info', { queue });
   }
 
+  /** `fields` are the message's own. */
   private reply(
     { member, trackInfo }: Pick<Claim, 'member' | 'trackInfo'>,
     type: FloorType,
     fields: FloorFields,
   ): void {
-    member.send({ type, fields: { ...fields, trackInfo, indicator: this.options.indicator } });
+    member.send({ type, fields: Object.assign(fields, { trackInfo, indicator: this.options.indicator }) });
   }
 
   private start(name: TimerName, delayMs: number, action: () => void): void {
-    this.running.get(name)?.cancel();
-    this.running.set(name, this.timers.after(delayMs, action));
+    this.running[name]?.cancel();
+    this.running[name] = this.timers.after(delayMs, action);
   }
 
   private repeat(name: TimerName, times: number, action: () => void): void {
@@ -208,7 +209,7 @@ export class FloorServer implements FloorControl {
   }
 
   private stopTimers(): void {
-    for (const timer of this.running.values()) timer.cancel();
-    this.running.clear();
+    for (const timer of Object.values(this.running)) timer.cancel();
+    this.running = {};
   }
 }

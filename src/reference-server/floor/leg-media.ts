@@ -35,7 +35,11 @@ export class LegMedia implements FloorMember {
   ) {
     ({ id: this.id, isRelay: this.isRelay, mayTalk: this.mayTalk } = options);
     const floorParams = (offered?: FloorParams): FloorParams => (offered ? this.answer(offered) : this.offer());
-    this.session = new MediaSession(network, { ...options, floorParams });
+    this.session = new MediaSession(network, {
+      signallingHost: options.signallingHost,
+      codec: options.codec,
+      floorParams,
+    });
   }
 
   get hasJoined(): boolean {

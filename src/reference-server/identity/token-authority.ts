@@ -30,12 +30,10 @@ let generated: Promise<GenerateKeyPairResult> | undefined;
 
 export class TokenAuthority {
   private readonly keyId = uniqueToken();
+  /** Begun at once: it takes a while, on another thread, and the first log-in would wait for it. */
+  private readonly keys = (generated ??= generateKeyPair(SIGNING_ALGORITHM));
 
   constructor(private readonly site: IdentitySite) {}
-
-  private get keys(): Promise<GenerateKeyPairResult> {
-    return (generated ??= generateKeyPair(SIGNING_ALGORITHM));
-  }
 
   async publicKey(): Promise<JWK> {
     return { ...(await exportJWK((await this.keys).publicKey)), kid: this.keyId, alg: SIGNING_ALGORITHM, use: 'sig' };

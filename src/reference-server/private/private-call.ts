@@ -69,10 +69,10 @@ export class PrivateCall extends Call {
 
   protected override invitation(user: ServedUser): Content {
     const invitation = super.invitation(user);
-    return this.answerMode ? { ...invitation, headers: [this.answerMode] } : invitation;
+    return this.answerMode ? { headers: [this.answerMode], parts: invitation.parts } : invitation;
   }
 
   protected override answerInfo(user: ServedUser | undefined): McpttInfo {
-    return { ...super.answerInfo(user), calledParty: this.callee?.id };
+    return Object.assign(super.answerInfo(user), { calledParty: this.callee?.id });
   }
 }

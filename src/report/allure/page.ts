@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import type { CaseSummary } from '../../judge/results.js';
-import { deviceName, outcomeOf, type RunDescription } from '../run-description.js';
+import { deviceName, gapsOf, outcomeOf, shardName, type RunDescription } from '../run-description.js';
 import { REPORTS, writing } from '../run-files.js';
 import { printable } from '../wording.js';
 import { statusWord } from './statuses.js';
@@ -48,9 +48,13 @@ export async function generateAllurePage(
   const outcome = outcomeOf(run, cases);
   const page = resolve(folder, REPORTS.allurePage);
   const draft = `${page}.part`;
-  const name = printable(
-    `MCPTT conformance of ${deviceName(run)}${run.selection ? ', selected cases' : ''}: ${outcome}`,
-  );
+  const subject = [
+    deviceName(run),
+    run.selection && 'selected cases',
+    run.shard && `only ${shardName(run.shard)}`,
+    gapsOf(run).length > 0 && 'incomplete shards',
+  ];
+  const name = printable(`MCPTT conformance of ${subject.filter(Boolean).join(', ')}: ${outcome}`);
   const obstacle = await runAllure(resolve(folder, REPORTS.allureResults), draft, name);
   writing(folder, () => {
     if (obstacle) return rmSync(draft, { recursive: true, force: true });

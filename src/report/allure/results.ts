@@ -2,7 +2,14 @@
 import { randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Stage, Status, type StepResult as AllureStep, type Attachment, type StatusDetails } from 'allure-js-commons';
+import {
+  Stage,
+  Status,
+  type StepResult as AllureStep,
+  type Attachment,
+  type StatusDetails,
+  type TestResult,
+} from 'allure-js-commons';
 import { createStepResult, createTestResult, FileSystemWriter } from 'allure-js-commons/sdk/reporter';
 import type { Frame } from '../../capture/own-capture.js';
 import { realPartiesOf, type Finding, type MessageResult, type StepResult } from '../../judge/results.js';
@@ -10,7 +17,8 @@ import type { EarlierRun } from '../history.js';
 import { isAboutSilence, stepOfFinding } from '../ladder/rows.js';
 import { ladderDiagram } from '../ladder/svg.js';
 import { tag } from '../markup.js';
-import { declarationFacts, runFacts, type RunDescription } from '../run-description.js';
+import { declarationFacts, gapsOf, runFacts, type RunDescription } from '../run-description.js';
+import { writeWhole } from '../run-files.js';
 import type { StoredCase } from '../stored-run.js';
 import { describeFinding, headline, printable, printableLines, titleWithRole, verdictWord } from '../wording.js';
 import { elementTable, messageText } from './attachments.js';
@@ -62,7 +70,7 @@ export class AllureResults {
     const strays = findingsOf(-1).flatMap((finding) => this.offendingMessage(finding, [], frames));
     const labels = { parentSuite: `@${binding}`, suite: service, subSuite: clause, tag: verdict };
     let clockMs = startedMs;
-    this.writer.writeResult({
+    const test: TestResult = {
       ...createTestResult(randomUUID(), testCaseIdOf(id)),
       testCaseId: testCaseIdOf(id),
       name: printable(titleWithRole(result)),
@@ -87,17 +95,20 @@ export class AllureResults {
         ...(capture ? [this.attach(`${id}.pcapng`, 'pcapng', capture)] : []),
         ...(containerLog ? [this.attach("The container's log", 'txt', printableLines(containerLog))] : []),
       ],
-    });
+    };
+    // Allure's own writer would wait for the disk, while other cases are running.
+    writeWhole(join(this.folder, `${test.uuid}-result.json`), JSON.stringify(test));
   }
 
   /** Adds what concerns the run as a whole. */
   close(played: number, containerLog: string | undefined): void {
     const { planned, started } = this.run;
     const timestamp = Date.parse(started);
+    const cutShort = played < planned ? [`The run ended after ${played} of ${planned} cases.`] : [];
     const logs = containerLog ? [this.attach("The container's log", 'txt', printableLines(containerLog))] : [];
     this.writer.writeGlobals(`${randomUUID()}-globals.json`, {
       attachments: logs.map((log) => ({ ...log, timestamp })),
-      errors: played < planned ? [{ message: `The run ended after ${played} of ${planned} cases.`, timestamp }] : [],
+      errors: (this.run.shards ? gapsOf(this.run) : cutShort).map((message) => ({ message, timestamp })),
     });
   }
 

@@ -2,24 +2,20 @@
 import { existsSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import type { Markup } from '../../protocol/xml/write.js';
-import { htmlPage, table, tag, type Content } from '../markup.js';
+import { htmlPage, SCREEN_STYLE, table, tag, type Content } from '../markup.js';
 import { caseFile, REPORTS } from '../run-files.js';
 import { spreadsheet } from '../spreadsheet.js';
 import { headline, titleWithRole, verdictWord } from '../wording.js';
 import { countOf, OUTCOMES, successRate, type Cell, type Matrix, type Pairing } from './matrix.js';
 
-const STYLE = `
-body { font: 14px/1.4 system-ui, sans-serif; margin: 2em; color: #1b1f24 }
-table { border-collapse: collapse; margin-bottom: 1.5em }
-th, td { border: 1px solid #c6ccd3; padding: 0.3em 0.7em; text-align: left; vertical-align: top; overflow-wrap: anywhere }
-thead th { background: #f0f2f5; position: sticky; top: 0 }
+const STYLE = `${SCREEN_STYLE}
 td[class] { white-space: nowrap }
 td a { color: inherit }
 .ok { background: #d9f2df } .not-ok { background: #fadcd9; font-weight: 600 }
 .not-applicable, .not-run, small { color: #57606a }
 .rate { font-size: 1.4em; font-weight: 600; display: block }
 :target { outline: 3px solid #0b62d6 }
-section { padding: 0 0.5em } h3 { font-size: 1em; margin-bottom: 0.2em } ul { margin-top: 0.2em }`;
+section { padding: 0 0.5em } ul { margin-top: 0.2em }`;
 
 const classOf = ({ outcome }: Cell): string => outcome.toLowerCase().replace(' ', '-');
 const nameOf = ({ client, server }: Pairing): string => `${client} with ${server}`;

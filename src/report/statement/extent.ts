@@ -3,7 +3,7 @@ import { realPartiesOf, type CaseResult } from '../../judge/results.js';
 import { nameOfRow } from '../../judge/table-check.js';
 import { BINDINGS } from '../../lab/capabilities.js';
 import { computeCoverage, isChecked, isStep, type Coverage } from '../coverage.js';
-import type { SuiteRecord } from '../run-description.js';
+import { shardName, type RunDescription, type SuiteRecord } from '../run-description.js';
 import { byNumber, headline } from '../wording.js';
 import type { Line, Section } from './section.js';
 
@@ -55,14 +55,21 @@ function byReason(cases: readonly { binding: string; clause: string; reason: str
   });
 }
 
-export function untestedCasesSection(suite: SuiteRecord, cases: readonly CaseResult[]): Section {
+function whyUnplayed(run: RunDescription, suite: SuiteRecord, { id, isPlanned }: SuiteRecord['cases'][number]): string {
+  const index = suite.division?.find((each) => each.id === id)?.shard;
+  if (index !== undefined && run.shards) {
+    const fate = run.shards[index - 1]?.played === undefined ? 'is missing' : 'ended before them';
+    return `${shardName({ index, count: run.shards.length })} ${fate}`;
+  }
+  if (isPlanned) return 'the run ended before them';
+  return index === undefined ? 'not chosen for this run' : 'left to the other shards';
+}
+
+export function untestedCasesSection(run: RunDescription, suite: SuiteRecord, cases: readonly CaseResult[]): Section {
   const played = new Set(cases.map(({ id }) => id));
   const unplayed = suite.cases
     .filter(({ id }) => !played.has(id))
-    .map(({ isPlanned, ...each }) => ({
-      ...each,
-      reason: isPlanned ? 'the run ended before them' : 'not chosen for this run',
-    }));
+    .map((each) => ({ ...each, reason: whyUnplayed(run, suite, each) }));
   const excluded = cases
     .filter(({ verdict }) => verdict === 'not-applicable')
     .map((each) => ({ ...each, reason: headline(each) }));

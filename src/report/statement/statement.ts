@@ -3,7 +3,9 @@ import type { CaseResult, Verdict } from '../../judge/results.js';
 import {
   declarationFacts,
   deviceName,
+  gapsOf,
   runFacts,
+  shardName,
   type Facts,
   type RunDescription,
   type SuiteRecord,
@@ -27,7 +29,12 @@ function caseLine(result: CaseResult, detail = headline(result)): Line {
   return { binding, clause, subject: titleWithRole(result), result: verdictWord(verdict), detail, case: id };
 }
 
-function summarise({ planned }: RunDescription, suite: SuiteRecord, cases: readonly CaseResult[]): string {
+function summarise(run: RunDescription, suite: SuiteRecord, cases: readonly CaseResult[]): string {
+  const { planned, shard } = run;
+  const gaps = gapsOf(run);
+  if (gaps.length > 0) return `The run is incomplete, with ${cases.length} of its ${planned} cases. ${gaps.join(' ')}`;
+  if (shard)
+    return `This is only ${shardName(shard)}, with ${cases.length} of its ${planned} cases, of a run of ${suite.division?.length}. The statement of the merged shards is the one to hand over.`;
   if (suite.cases.length === 0) return `The traffic was cut into ${cases.length} cases. What it lacks is not tested.`;
   if (cases.length < planned)
     return `The run ended after ${cases.length} of the ${planned} cases that it set out to play.`;
@@ -63,7 +70,7 @@ export function composeStatement(run: RunDescription, suite: SuiteRecord, result
       { title: 'Warnings', columns: { ...CASE_COLUMNS, detail: 'Warning' }, lines: warnings },
       ...clauseSections(entries),
       coverageSection(suite, cases),
-      untestedCasesSection(suite, cases),
+      untestedCasesSection(run, suite, cases),
       untestedPartsSection(suite, cases),
     ],
     cases: { title: 'Cases', columns: {}, lines: cases.map((each) => caseLine(each)) },

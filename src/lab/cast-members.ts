@@ -1,0 +1,117 @@
+// Turns the parts into the users and groups of one cast. Each worker of a run has a cast of its own.
+import { randomUUID } from 'node:crypto';
+import { ALIAS_NAMES, GROUP_PARTS, PARTNER_NAMES, USER_PARTS, type System, type UserPart } from './cast-parts.js';
+import type { CastOverrides, GroupProfile, UserIdentity, UserProfile } from './cast.js';
+import { LOAD_TEMPLATE, loadParts } from './load-cast.js';
+import { ALL_RIGHTS } from './rights.js';
+
+export interface Members {
+  readonly users: readonly UserProfile[];
+  readonly groups: readonly GroupProfile[];
+  readonly aliases: readonly (readonly [name: string, uri: string])[];
+}
+
+export interface Casting {
+  readonly number: number;
+  /** Goes before each name, where several casts are held as one. */
+  readonly namePrefix: string;
+  readonly overrides: CastOverrides;
+  readonly uri: (name: string, system?: System) => string;
+}
+
+export const prefixOf = (castNumber: number): string => (castNumber === 1 ? '' : `cast${castNumber}-`);
+
+const overridesOf = ({ number, overrides }: Casting): CastOverrides =>
+  number === 1 ? overrides : (overrides.casts?.[number] ?? {});
+
+/** The partner system has one address, so only the first cast has a part there. */
+const partsOf = <Part>({ number }: Casting, parts: Readonly<Record<string, Part>>): [string, Part][] =>
+  Object.entries(parts).filter(([name]) => number === 1 || !PARTNER_NAMES.includes(name));
+
+function userOf(
+  casting: Casting,
+  name: string,
+  part: UserPart,
+  aliases: readonly string[],
+  given: Partial<UserIdentity> = {},
+): UserProfile {
+  const { number, namePrefix, overrides, uri } = casting;
+  const { system = 'primary', floorPriority = 5, callees, forwarding } = part;
+  const first = overrides.users?.[name] ?? {};
+  const ownName = prefixOf(number) + name;
+  // Where the lab file keeps a user's credentials secret, those of its doubles must not be the public defaults.
+  const { username = ownName, password = first.password ?? `${name}-password` } = given;
+  return {
+    name: namePrefix + name,
+    part: name,
+    castNumber: number,
+    system,
+    id: given.id ?? uri(ownName, system),
+    // Not the MCPTT ID, so that a device that mixes up the two is found out.
+    publicId: given.publicId ?? uri(`${ownName}-ue`, system),
+    username,
+    password,
+    loginName: given.loginName ?? username,
+    loginPassword: given.loginPassword ?? given.password ?? first.loginPassword ?? password,
+    token: given.token ?? (first.token === undefined ? `${ownName}-token` : randomUUID()),
+    hasGivenToken: given.token !== undefined,
+    rights: new Set(ALL_RIGHTS.filter((right) => right !== part.lacks)),
+    aliases,
+    templates: partsOf(casting, GROUP_PARTS).flatMap(([group, { preconfigured }]) =>
+      preconfigured && !preconfigured.isReserved ? namePrefix + group : [],
+    ),
+    // A call by label would reach the users of every cast that has it.
+    labels: number === 1 ? (part.labels ?? []) : [],
+    floorPriority,
+    callees: callees?.map((callee) => namePrefix + callee),
+    forwarding: forwarding && { ...forwarding, to: namePrefix + forwarding.to },
+  };
+}
+
+/** They come with the first cast. */
+function loadMembersOf(casting: Casting, aliases: readonly string[]): Omit<Members, 'aliases'> {
+  const parts = loadParts(casting.number === 1 ? casting.overrides.load : undefined);
+  const users = new Map(
+    parts.users.map(({ name, identity }) => [
+      name,
+      { ...userOf(casting, name, {}, aliases, identity), templates: [LOAD_TEMPLATE] },
+    ]),
+  );
+  const groups = parts.groups.map(({ name, id = casting.uri(name), part }): GroupProfile => {
+    const members = part.members?.flatMap((member) => users.get(member) ?? []) ?? [];
+    return { ...part, name, castNumber: 1, system: 'primary', id, members };
+  });
+  return { users: [...users.values()], groups };
+}
+
+export function membersOf(casting: Casting): Members {
+  const { number, namePrefix, uri } = casting;
+  const given = overridesOf(casting);
+  const aliasOf = (name: string): string => given.aliases?.[name] ?? uri(prefixOf(number) + name);
+  const permitted = ALIAS_NAMES.filter((name) => name !== 'commander').map(aliasOf);
+  const users = partsOf(casting, USER_PARTS).map(([name, part]) =>
+    userOf(casting, name, part, permitted, given.users?.[name]),
+  );
+  const groups = partsOf(casting, GROUP_PARTS).map(
+    ([name, { members, system = 'primary', preconfigured, ...part }]): GroupProfile => ({
+      ...part,
+      name: namePrefix + name,
+      castNumber: number,
+      system,
+      id: given.groups?.[name] ?? uri(prefixOf(number) + name, system),
+      preconfigured: preconfigured && {
+        ...preconfigured,
+        regroups: preconfigured.regroups?.map((group) => namePrefix + group),
+      },
+      members: users.filter(
+        (user) => members?.includes(user.part) ?? (user.system === system && !USER_PARTS[user.part]?.isInNoGroup),
+      ),
+    }),
+  );
+  const load = loadMembersOf(casting, permitted);
+  return {
+    users: [...users, ...load.users],
+    groups: [...groups, ...load.groups],
+    aliases: ALIAS_NAMES.map((name) => [namePrefix + name, aliasOf(name)]),
+  };
+}

@@ -1,0 +1,87 @@
+// The floor control messages of one call, who had the floor when, and what was found.
+import { FLOOR_BASIS, FLOOR_CLAUSE, type FloorMismatch } from '../judge/floor-check.js';
+import type { FloorSighting } from '../judge/media-view.js';
+import type { Finding } from '../judge/results.js';
+import type { Party, TraceEvent } from '../network/trace.js';
+import type { FloorType } from '../protocol/media/floor.js';
+import type { Seat } from './seating.js';
+
+export interface Turn extends FloorSighting {
+  readonly seat: Seat;
+}
+
+/** Speech that was under way when the floor changed hands. */
+export const GRACE_MS = 500;
+
+const CHANGES: readonly FloorType[] = ['Floor Granted', 'Floor Release', 'Floor Revoke', 'Floor Idle', 'Floor Taken'];
+
+/** How many of `turns` come before the first that `isLater`, which has to hold for all after that. */
+export function countBefore(turns: readonly Turn[], isLater: (turn: Turn) => boolean): number {
+  let [low, high] = [0, turns.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (isLater(turns[middle] as Turn)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+export class FloorRecord {
+  /** In the order of their frames. */
+  readonly turns: Turn[] = [];
+  private readonly bySeat = new Map<Seat, { readonly received: Turn[]; readonly changes: Turn[] }>();
+  private readonly found = new Map<string, Finding>();
+
+  constructor(readonly seats: readonly Seat[]) {
+    for (const seat of seats) {
+      const own: Turn[] = [];
+      for (const event of seat.events)
+        if (event.protocol === 'floor')
+          for (const { type, wantsAck, fields } of event.floor.messages)
+            own.push({ type, wantsAck, fields, event, seat });
+      for (const turn of own) this.turns.push(turn);
+      own.sort((a, b) => a.event.timeMs - b.event.timeMs);
+      const received = own.filter(({ event }) => event.to === seat.client);
+      this.bySeat.set(seat, { received, changes: own.filter(({ type }) => CHANGES.includes(type)) });
+    }
+    this.turns.sort((a, b) => a.event.frame - b.event.frame);
+  }
+
+  get findings(): Finding[] {
+    return [...this.found.values()];
+  }
+
+  /** Each kind is reported once. */
+  report(
+    { frame }: TraceEvent,
+    sender: Party,
+    mismatch: FloorMismatch,
+    severity: Finding['severity'] = 'failure',
+  ): void {
+    const key = `${mismatch.element}\n${mismatch.expected}`;
+    if (!this.found.has(key))
+      this.found.set(key, { severity, clause: FLOOR_CLAUSE, ...mismatch, sender, frame, basis: FLOOR_BASIS });
+  }
+
+  firstReceived(seat: Seat, types: readonly FloorType[], sinceMs: number): Turn | undefined {
+    const received = this.bySeat.get(seat)?.received ?? [];
+    for (let at = countBefore(received, ({ event }) => event.timeMs >= sinceMs); at < received.length; at++)
+      if (types.includes((received[at] as Turn).type)) return received[at];
+    return undefined;
+  }
+
+  holdsFloor(seat: Seat, timeMs: number): boolean {
+    const changes = this.bySeat.get(seat)?.changes ?? [];
+    const count = countBefore(changes, ({ event }) => event.timeMs > timeMs);
+    return timeMs < seat.untilMs && (count > 0 ? changes[count - 1]?.type === 'Floor Granted' : seat.isGrantedInAnswer);
+  }
+
+  /** Within the grace before `timeMs`, even if the turn was over again by then. */
+  wasJustGranted(seat: Seat, timeMs: number): boolean {
+    const changes = this.bySeat.get(seat)?.changes ?? [];
+    const countUntil = (isLater: (atMs: number) => boolean): number =>
+      countBefore(changes, ({ event }) => isLater(event.timeMs));
+    const [first, end] = [countUntil((atMs) => atMs >= timeMs - GRACE_MS), countUntil((atMs) => atMs > timeMs)];
+    return changes.slice(first, end).some(({ type }) => type === 'Floor Granted');
+  }
+}

@@ -1,0 +1,79 @@
+// Where the speech of one call in a capture goes. It is followed by its payload, so a server that transcodes shows nothing.
+import type { FloorMismatch } from '../judge/floor-check.js';
+import { speechKeyOf } from '../judge/media-view.js';
+import type { TraceEvent } from '../network/trace.js';
+import { GRACE_MS, type FloorRecord } from './floor-record.js';
+import type { Seat } from './seating.js';
+
+interface Spoken {
+  readonly key: string | undefined;
+  readonly event: TraceEvent;
+}
+
+interface Voice {
+  readonly seat: Seat;
+  readonly spoken: Spoken[];
+  readonly heard: Map<string | undefined, TraceEvent>;
+}
+
+function voiceOf(seat: Seat): Voice {
+  const voice: Voice = { seat, spoken: [], heard: new Map() };
+  for (const event of seat.events) {
+    if (event.protocol !== 'rtp') continue;
+    if (event.from === seat.client) voice.spoken.push({ key: speechKeyOf(event), event });
+    else voice.heard.set(speechKeyOf(event), event);
+  }
+  return voice;
+}
+
+/** What a client has sent without the floor, and that neither it nor another has also said with it. */
+function strayOf(record: FloorRecord, { seat, spoken }: Voice, voices: readonly Voice[]): Spoken[] {
+  const mayTalk = ({ event: { timeMs } }: Spoken): boolean =>
+    record.holdsFloor(seat, timeMs) ||
+    record.holdsFloor(seat, timeMs - GRACE_MS / 2) ||
+    record.holdsFloor(seat, timeMs - GRACE_MS) ||
+    record.wasJustGranted(seat, timeMs);
+  const stray = spoken.filter((each) => !mayTalk(each));
+  if (stray.length === 0) return stray;
+  const said = voices.flatMap((voice) => (voice.seat === seat ? spoken.filter(mayTalk) : voice.spoken));
+  const keys = new Set(said.map(({ key }) => key));
+  return stray.filter(({ key }) => !keys.has(key));
+}
+
+function judgeTalker(record: FloorRecord, talker: Voice, voices: readonly Voice[]): void {
+  const { seat, spoken } = talker;
+  const allowed = spoken.filter(({ event }) => record.holdsFloor(seat, event.timeMs));
+  const stray = strayOf(record, talker, voices);
+  for (const { seat: other, heard } of voices) {
+    if (other.client === seat.client) continue;
+    const mismatch = (expected: string, actual = 'RTP that carries it'): FloorMismatch => ({
+      element: `speech of ${seat.client} at ${other.client}`,
+      expected,
+      actual,
+    });
+    const isHeard = ({ key }: Spoken): boolean => heard.has(key);
+    const arrivalOf = ({ key, event }: Spoken): TraceEvent => heard.get(key) ?? event;
+
+    const overheard = stray.find(isHeard);
+    if (overheard) record.report(arrivalOf(overheard), other.server, mismatch('none, as it does not have the floor'));
+
+    const late = spoken.filter((each) => each.event.timeMs > other.untilMs && isHeard(each));
+    const lastLate = late.length > 2 ? late.at(-1) : undefined;
+    if (lastLate && !record.seats.some((each) => each.client === other.client && each.fromMs > other.fromMs)) {
+      const severity = lastLate.event.timeMs > other.untilMs + GRACE_MS ? 'failure' : 'inconclusive';
+      record.report(arrivalOf(lastLate), other.server, mismatch('none, as it has left the call'), severity);
+    }
+
+    const due = allowed.filter(({ event: { timeMs } }) => timeMs > other.fromMs && timeMs + GRACE_MS < other.untilMs);
+    if (due[0] && due.length > 2 && !due.some(isHeard)) {
+      const actual = 'none with its payload; the server may transcode, or the capture may lack it';
+      record.report(due[0].event, other.server, mismatch('its RTP', actual), 'inconclusive');
+    }
+  }
+}
+
+export function judgeSpeech(record: FloorRecord): void {
+  const voices = record.seats.map(voiceOf);
+  for (const voice of voices)
+    if (voice.seat.hasFloorControl && voice.spoken.length > 0) judgeTalker(record, voice, voices);
+}
