@@ -5,6 +5,7 @@ import { SetupError } from '../network/setup-error.js';
 import { printable } from '../report/wording.js';
 import { VERSION } from '../runner/package-files.js';
 import { addLabCommands } from './lab-commands.js';
+import { addLoadCommand } from './load-command.js';
 import { addPlugfestCommands } from './plugfest-commands.js';
 import { addRunCommands } from './run-commands.js';
 import { addSelfCheckCommand } from './self-check-command.js';
@@ -31,6 +32,7 @@ addRunCommands(program, finish);
 addLabCommands(program, finish);
 addPlugfestCommands(program, finish);
 addSelfCheckCommand(program, finish);
+addLoadCommand(program, finish);
 
 // Node.js would exit with 1, which means that a device failed.
 process.on('uncaughtException', (error) => {

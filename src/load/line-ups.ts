@@ -1,0 +1,36 @@
+// Who plays together. A user is in one call at a time, as on a real network.
+import type { GroupProfile, UserProfile } from '../lab/cast.js';
+import type { Lab } from '../lab/lab.js';
+import { isLoadGroup, isLoadUser, LOAD_TEMPLATE } from '../lab/load-cast.js';
+
+export interface LineUp {
+  /** The first one calls. */
+  readonly users: readonly UserProfile[];
+  /** The ID of the group that each user affiliates to, if the scenario needs any. */
+  readonly groups: readonly string[];
+  readonly template?: string;
+}
+
+/** So many users, or the members of so many groups. */
+export type Needs = { readonly users: number } | { readonly groups: number };
+
+type Squad = Pick<GroupProfile, 'id' | 'members'>;
+
+function inChunks<Item>(items: readonly Item[], size: number): Item[][] {
+  return Array.from({ length: Math.floor(items.length / size) }, (_, at) => items.slice(at * size, (at + 1) * size));
+}
+
+/** From the lab file's load users or, if it has none, from user1 to user6. */
+export function lineUpsOf({ cast }: Lab, needs: Needs): LineUp[] {
+  const hasLoadUsers = cast.users.some(isLoadUser);
+  const users = cast.users.filter((user) => (hasLoadUsers ? isLoadUser(user) : /^user\d$/.test(user.name)));
+  if ('users' in needs) return inChunks(users, needs.users).map((chunk) => ({ users: chunk, groups: [] }));
+  const squads: readonly Squad[] = hasLoadUsers
+    ? cast.groups.filter(isLoadGroup)
+    : inChunks(users, 3).map((members, at) => ({ id: cast.group(at ? 'bravo' : 'alpha')?.id ?? '', members }));
+  return inChunks(squads, needs.groups).map((chunk) => ({
+    users: chunk.flatMap(({ members }) => members),
+    groups: chunk.flatMap(({ id, members }) => members.map(() => id)),
+    template: cast.group(hasLoadUsers ? LOAD_TEMPLATE : 'template')?.id,
+  }));
+}

@@ -1,0 +1,158 @@
+// The calls that a load test can make. Each has the messages of a scenario in features/, and is judged by the same tables.
+import type { Binding, Values } from '../flows/flow.js';
+import { StoryCall } from '../judge/story.js';
+import type { SERVICES } from '../lab/capabilities.js';
+import { uniqueToken } from '../network/transaction-context.js';
+import type { LineUp, Needs } from './line-ups.js';
+import type { ScenarioName } from './plan.js';
+import type { Seat } from './seat.js';
+import {
+  ask,
+  callProcedure,
+  fromServer,
+  holdCall,
+  invited,
+  procedure,
+  takeTurns,
+  type CallProcedure,
+  type Speaking,
+} from './steps.js';
+import { Talk } from './talk.js';
+
+export type Seats = readonly [caller: Seat, second: Seat, ...others: Seat[]];
+
+export interface Scenario {
+  readonly clause: string;
+  readonly binding: Binding;
+  readonly service: (typeof SERVICES)[number];
+  needs(members: number): Needs;
+  play(seats: Seats, lineUp: LineUp, speaking: Speaking): Promise<void>;
+}
+
+const SILENCE: Speaking = { bursts: 0, talkMs: 0 };
+
+const PRIVATE_CALL = callProcedure('private call');
+const PRIVATE_RELEASE = callProcedure('private call release');
+const GROUP_CALL = callProcedure('group call');
+const GROUP_LEAVE = procedure('group call leave');
+const GROUP_RELEASE = fromServer('group call release request');
+const ADHOC_CALL = callProcedure('ad hoc group call');
+const ADHOC_RELEASE = callProcedure('ad hoc group call release');
+const MERGE = procedure('merge ad hoc group call');
+const REGROUP = { ...procedure('regroup'), invitation: fromServer('regroup notice') };
+const REGROUP_REMOVAL = { ...procedure('regroup removal'), invitation: fromServer('regroup removal notice') };
+const REGROUP_CALL = callProcedure('preconfigured regroup call');
+const REGROUP_CALL_RELEASE = callProcedure('preconfigured regroup call release');
+
+const idOf = ({ client }: Seat): string => client.profile.id;
+
+/** The first seat asks, and the server passes that on to the others. */
+async function askForAll(
+  [first, ...others]: readonly Seat[],
+  flows: CallProcedure,
+  call: StoryCall,
+  values?: Values,
+): Promise<void> {
+  await ask(first as Seat, flows, call, values);
+  for (const seat of others) await seat.receive(flows.invitation, call);
+}
+
+/** Whether a group call goes on with one participant is policy, so the caller stays to the last, and may be released. */
+async function leaveInTurn([caller, ...others]: Seats, call: StoryCall): Promise<void> {
+  for (const seat of others) await ask(seat, GROUP_LEAVE, call);
+  if (!(await caller.mayReceive(GROUP_RELEASE, call))) await caller.requireOn(call).leave();
+}
+
+async function holdAdhocCall(seats: readonly Seat[], speaking: Speaking): Promise<StoryCall> {
+  const call = new StoryCall('ad hoc group call');
+  await holdCall(seats, { flows: ADHOC_CALL, call, values: { participants: seats.slice(1).map(idOf) } }, speaking);
+  return call;
+}
+
+function regrouping([caller]: Seats, { groups, template }: LineUp): Values {
+  const group = caller.scene.cast.uri(`regroup-${uniqueToken()}`);
+  return { group, 'preconfigured group': template, groups: [...new Set(groups)] };
+}
+
+export const SCENARIOS: Readonly<Record<ScenarioName, Scenario>> = {
+  private: {
+    clause: 'TS 24.379 11.1.1',
+    binding: 'standard',
+    service: 'private-calls',
+    needs: () => ({ users: 2 }),
+    async play(seats, _, speaking) {
+      const [call, repeated] = [new StoryCall('private call'), { commencement: 'automatic' }];
+      await holdCall(
+        seats,
+        { flows: PRIVATE_CALL, call, values: { callee: idOf(seats[1]), commencement: 'automatic' }, repeated },
+        speaking,
+      );
+      await askForAll(seats, PRIVATE_RELEASE, call);
+    },
+  },
+  group: {
+    clause: 'TS 24.379 10.1.1',
+    binding: 'standard',
+    service: 'group-calls',
+    needs: () => ({ groups: 1 }),
+    async play(seats, { groups: [group] }, speaking) {
+      const call = new StoryCall('group call');
+      await holdCall(seats, { flows: GROUP_CALL, call, values: { group } }, speaking);
+      await leaveInTurn(seats, call);
+    },
+  },
+  adhoc: {
+    clause: 'TS 24.379 17.4.2',
+    binding: 'standard',
+    service: 'adhoc-calls',
+    needs: (users) => ({ users }),
+    async play(seats, _, speaking) {
+      await askForAll(seats, ADHOC_RELEASE, await holdAdhocCall(seats, speaking));
+    },
+  },
+  regroup: {
+    clause: 'TS 24.379 16',
+    binding: 'standard',
+    service: 'regroup',
+    needs: () => ({ groups: 2 }),
+    async play(seats, lineUp, speaking) {
+      const [call, values] = [new StoryCall('group call'), regrouping(seats, lineUp)];
+      const { group } = values;
+      await askForAll(seats, REGROUP, call, values);
+      await holdCall(
+        seats,
+        { flows: GROUP_CALL, call, values: { group, 'associated group': lineUp.groups[0] } },
+        speaking,
+      );
+      await leaveInTurn(seats, call);
+      await askForAll(seats, REGROUP_REMOVAL, call, { group, 'preconfigured group': lineUp.template });
+    },
+  },
+  'regroup-call': {
+    clause: '10.6.2.9.2.1',
+    binding: 'extension',
+    service: 'regroup-calls',
+    needs: () => ({ groups: 2 }),
+    async play(seats, lineUp, speaking) {
+      const call = new StoryCall('regroup call');
+      await holdCall(seats, { flows: REGROUP_CALL, call, values: regrouping(seats, lineUp) }, speaking);
+      await askForAll(seats, REGROUP_CALL_RELEASE, call);
+    },
+  },
+  merge: {
+    clause: '10.19.3.1.z',
+    binding: 'extension',
+    service: 'adhoc-calls',
+    needs: (users) => ({ users }),
+    async play(seats, _, speaking) {
+      const [caller, second, ...moved] = seats;
+      const merged = await holdAdhocCall([caller, ...moved], speaking);
+      const surviving = await holdAdhocCall([caller, second], SILENCE);
+      await ask(caller, MERGE, surviving, { 'surviving group': surviving.group, 'merged group': merged.group });
+      for (const seat of [caller, ...moved]) await seat.receive(ADHOC_RELEASE.invitation, merged);
+      await invited(moved, ADHOC_CALL.invitation, surviving);
+      await takeTurns(new Talk(seats, surviving), seats, 0, speaking);
+      await askForAll(seats, ADHOC_RELEASE, surviving);
+    },
+  },
+};

@@ -1,0 +1,161 @@
+// One client of a team. It has a conversation of its own in each call, so that a large call costs no more per member.
+import { perform } from '../emulator/actions/perform.js';
+import type { ClientCall } from '../emulator/client-call.js';
+import type { EmulatedClient } from '../emulator/client.js';
+import { Conversation, type Sighting } from '../flows/conversation.js';
+import { SERVER, type Flow, type Values } from '../flows/flow.js';
+import { noteRequest, type Expectation, type Scene } from '../judge/expectation.js';
+import { findMessage, findNearest, whatCameInstead } from '../judge/matching.js';
+import { checkMessage, noteMessage } from '../judge/message-check.js';
+import { Story, type StoryCall } from '../judge/story.js';
+import type { UserProfile } from '../lab/cast.js';
+import { showDuration } from '../lab/duration.js';
+import type { Party } from '../network/trace.js';
+import type { FloorMessage } from '../protocol/media/floor.js';
+import type { RtpPacket } from '../protocol/media/rtp.js';
+import type { Attempt, TimedEvent } from './attempt.js';
+import type { Moment } from './clock.js';
+
+export interface HeardFloor extends FloorMessage {
+  readonly call: ClientCall;
+  readonly at: Moment;
+  readonly frame: number;
+}
+
+const NONE: readonly string[] = [];
+const NO_READINGS = { readings: new Map() };
+
+export const momentOf = ({ event }: Sighting): Moment => (event as TimedEvent).at;
+
+export class Seat {
+  /** The floor control that it has had since it was last asked about it. */
+  floor: HeardFloor[] = [];
+  onSpeech?: (packet: RtpPacket) => void;
+  readonly scene: Scene;
+  readonly events: TimedEvent[] = [];
+  private waiter?: () => void;
+
+  constructor(
+    readonly attempt: Attempt,
+    readonly party: Party,
+    readonly client: EmulatedClient,
+    users: ReadonlyMap<Party, UserProfile>,
+  ) {
+    const { tables, lab, binding } = attempt.ground;
+    const conversation = new Conversation(this.events);
+    this.scene = { conversation, story: new Story(), tables, cast: lab.cast, binding, users };
+  }
+
+  /** Something has come that a wait may be for. */
+  wake(): void {
+    this.waiter?.();
+  }
+
+  /** Gives what `look` finds, or undefined after `limitMs`. */
+  until<Found>(
+    look: () => Found | undefined,
+    limitMs = this.attempt.ground.lab.timeouts.responseMs,
+  ): Found | Promise<Found | undefined> {
+    const known = look();
+    if (known !== undefined) return known;
+    return new Promise((resolve) => {
+      const settle = (found: Found | undefined): void => {
+        this.waiter = undefined;
+        cancel();
+        resolve(found);
+      };
+      const cancel = this.attempt.ground.clock.after(limitMs, () => settle(undefined));
+      this.waiter = () => {
+        const found = look();
+        if (found !== undefined) settle(found);
+      };
+    });
+  }
+
+  /** The client's end of a call that an earlier step has put it on. Derails if the server has ended it. */
+  requireOn(call: StoryCall): ClientCall {
+    const callId = call.legBetween(this.party, SERVER)?.callId;
+    const own = this.client.calls.find((each) => each.callId === callId);
+    if (own && !own.isOver) return own;
+    const expected = 'the call stays up until a user ends it';
+    return this.miss('call', expected, 'the server ended it');
+  }
+
+  /** Has the user ask for something. */
+  async send(flow: Flow, call?: StoryCall, values: Values = {}): Promise<void> {
+    const { attempt, scene, client } = this;
+    const callId = call && flow.form === 'request in dialog' ? this.requireOn(call).callId : undefined;
+    attempt.stimulusFrame = attempt.events.length;
+    const expectation = this.expectation(flow, call, values);
+    noteRequest(scene, expectation);
+    perform(client, { flow: flow.name, values, omitted: NONE, callId, group: call?.group });
+    const sighting = await this.until(() => findMessage(scene, expectation));
+    if (!sighting) return this.miss(`${flow.name} of a client`, 'it can be sent', 'it was not', 'inconclusive');
+    scene.story.claim(sighting, undefined);
+    noteMessage(scene, expectation, sighting, NO_READINGS);
+  }
+
+  /** Waits for a message of the server, and judges it as a step of `run` does. */
+  async receive(flow: Flow, call?: StoryCall, values: Values = {}): Promise<Sighting> {
+    const { scene } = this;
+    const expectation = this.expectation(flow, call, values);
+    const sighting = (await this.until(() => findMessage(scene, expectation))) ?? findNearest(scene, expectation);
+    if (sighting) return this.judge(expectation, sighting);
+    return this.miss(flow.name, this.within(flow.carrier), whatCameInstead(scene, expectation));
+  }
+
+  async mayReceive(flow: Flow, call: StoryCall): Promise<Sighting | undefined> {
+    const expectation = this.expectation(flow, call, {});
+    const { quietMs } = this.attempt.ground.lab.timeouts;
+    const sighting = await this.until(() => findMessage(this.scene, expectation), quietMs);
+    return sighting && this.judge(expectation, sighting);
+  }
+
+  /** The client answers an invitation by itself. */
+  async acknowledged({ exchange }: Sighting): Promise<void> {
+    const ack = await this.until(() => (this.scene.conversation.catchUp(), exchange.ack));
+    if (!ack) this.miss('ACK', this.within('an ACK'), 'none came');
+    else if (!exchange.final?.message.isSuccess)
+      this.miss('invitation', 'one that a client can accept', `it was answered with ${exchange.final?.message.status}`);
+  }
+
+  within(what: string): string {
+    return `${what} within ${showDuration(this.attempt.ground.lab.timeouts.responseMs)}`;
+  }
+
+  miss(element: string, expected: string, actual: string, severity: 'failure' | 'inconclusive' = 'failure'): never {
+    const { attempt } = this;
+    const { clause } = attempt.ground;
+    return attempt.derail({
+      severity,
+      clause,
+      element,
+      expected,
+      actual,
+      sender: SERVER,
+      frame: attempt.events.length,
+    });
+  }
+
+  private expectation(flow: Flow, call: StoryCall | undefined, values: Values): Expectation {
+    const { story } = this.scene;
+    const [from, to] = flow.from === 'client' ? [this.party, SERVER] : [SERVER, this.party];
+    if (call && !story.calls.includes(call)) story.calls.push(call);
+    const request = flow.answers && story.requestFor(flow, from, to, call);
+    const sinceFrame = this.attempt.stimulusFrame;
+    return { flow, from, to, call, request, sinceFrame, values, present: NONE, absent: NONE, omitted: NONE };
+  }
+
+  private judge(expectation: Expectation, sighting: Sighting): Sighting {
+    const { scene, attempt } = this;
+    const outcome = checkMessage(scene, expectation, sighting, attempt.ground.clause);
+    scene.story.claim(sighting, undefined);
+    noteMessage(scene, expectation, sighting, outcome);
+    const [derailment] = outcome.isDerailed ? outcome.conduct : [];
+    for (const finding of outcome.defects) attempt.report(finding);
+    // A 403 and a 503 are failures of different kinds.
+    if (derailment)
+      attempt.derail({ ...derailment, element: `${expectation.flow.name} ${sighting.message.status || 'result'}` });
+    return sighting;
+  }
+}

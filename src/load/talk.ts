@@ -1,0 +1,147 @@
+// The talk bursts of a call, which give the three KPIs.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { ClientCall } from '../emulator/client-call.js';
+import { SERVER } from '../flows/flow.js';
+import { FLOOR_BASIS, FLOOR_CLAUSE, floorMismatches, type FloorMismatch } from '../judge/floor-check.js';
+import { signOfLoss } from '../judge/packet-loss.js';
+import type { Finding } from '../judge/results.js';
+import type { StoryCall } from '../judge/story.js';
+import { showDuration } from '../lab/duration.js';
+import type { FloorType } from '../protocol/media/floor.js';
+import { FRAME_MS, SHORTEST_SPEECH_BYTES, speechKey } from '../protocol/media/rtp.js';
+import { identityKey } from '../protocol/sip/uri.js';
+import { listWords } from '../protocol/text.js';
+import { spanBetween, type Moment, type Span } from './clock.js';
+import { NEVER } from './measure.js';
+import type { HeardFloor, Seat } from './seat.js';
+
+interface Ear {
+  /** The packets of this burst that it has had. */
+  readonly heard: Set<string>;
+  slowest?: Span;
+}
+
+/** The media of one established call. */
+export class Talk {
+  /** When each frame was spoken, and by whom. */
+  private readonly spoken = new Map<string, { readonly at: Moment; readonly by: Seat }>();
+  private burst = new Set<string>();
+  private readonly ears = new Map<Seat, Ear>();
+
+  constructor(
+    private readonly seats: readonly Seat[],
+    private readonly call: StoryCall,
+  ) {
+    for (const seat of seats) seat.onSpeech = ({ payload }) => this.hear(seat, payload);
+  }
+
+  /** Gives the moment of the grant. Without `press`, the INVITE has asked, and the answer may have granted. */
+  async gainFloor(talker: Seat, press: boolean): Promise<Moment | undefined> {
+    const { floor } = talker.requireOn(this.call);
+    if (press) {
+      for (const seat of this.seats) seat.floor = [];
+      floor.press();
+    }
+    const isGrantedInAnswer = floor.state === 'has permission' && !this.find(talker, 'Floor Granted');
+    return isGrantedInAnswer ? undefined : (await this.expect(talker, 'Floor Granted')).at;
+  }
+
+  /** From the grant until everybody knows that the floor is idle again. */
+  async speak(talker: Seat, talkMs: number): Promise<void> {
+    const { tally, clock, lab } = talker.attempt.ground;
+    const listeners = this.seats.filter((seat) => seat !== talker);
+    const wanted = new Map([['talker', identityKey(talker.client.profile.id)]]);
+    for (const seat of listeners) {
+      const taken = await this.expect(seat, 'Floor Taken');
+      for (const mismatch of floorMismatches(taken, wanted))
+        seat.attempt.report(this.finding(seat, mismatch, taken.frame));
+      this.ears.set(seat, { heard: new Set() });
+    }
+
+    this.burst = new Set();
+    const own = talker.requireOn(this.call);
+    for (let frames = 0; frames * FRAME_MS < talkMs; frames++) {
+      this.requireFloor(talker, own);
+      const key = speechKey(own.floor.speak(frames === 0));
+      this.spoken.set(key, { at: clock.now, by: talker });
+      this.burst.add(key);
+      await sleep(FRAME_MS);
+    }
+    // Speech that is slow would be cut off by the release, and so be missing from the samples.
+    const hasAll = (seat: Seat) => (): true | undefined =>
+      this.ears.get(seat)?.heard.size === this.burst.size || undefined;
+    const patienceMs = Math.min(lab.timeouts.responseMs, lab.service.endOfMediaMs / 2);
+    const untilMs = clock.now.ms + patienceMs;
+    for (const seat of listeners) await seat.until(hasAll(seat), Math.max(0, untilMs - clock.now.ms));
+    for (const seat of listeners) {
+      const { heard, slowest } = this.ears.get(seat) as Ear;
+      tally.speech.sent += this.burst.size;
+      tally.speech.heard += heard.size;
+      tally.sample('kpi3', slowest ?? NEVER);
+      if (slowest) continue;
+      const expected = `heard by every listener within ${showDuration(patienceMs)}`;
+      seat.attempt.report(this.finding(seat, { element: 'speech', expected, actual: 'no packet came' }));
+    }
+
+    for (const seat of this.seats) seat.floor = [];
+    talker.requireOn(this.call).floor.letGo();
+    for (const seat of this.seats) await this.expect(seat, 'Floor Idle');
+  }
+
+  private requireFloor(talker: Seat, { floor }: ClientCall): void {
+    talker.requireOn(this.call);
+    if (floor.state === 'has permission') return;
+    const mismatch = { element: 'floor', expected: 'kept until the talker lets go', actual: 'revoked' };
+    talker.attempt.derail(this.finding(talker, mismatch));
+  }
+
+  private hear(seat: Seat, payload: Buffer): void {
+    if (payload.length < SHORTEST_SPEECH_BYTES) return;
+    const key = speechKey(payload);
+    const [frame, ear] = [this.spoken.get(key), this.ears.get(seat)];
+    if (!frame || frame.by === seat) {
+      const actual = frame ? "the talker's own" : 'speech that nobody on this call has sent';
+      const mismatch = { element: 'origin of speech', expected: 'another participant', actual };
+      return seat.attempt.report({ ...this.finding(seat, mismatch), severity: 'failure', basis: FLOOR_BASIS });
+    }
+    if (!ear || !this.burst.has(key) || ear.heard.has(key)) return;
+    const span = spanBetween(frame.at, seat.attempt.ground.clock.now);
+    ear.heard.add(key);
+    if (span.ms > (ear.slowest?.ms ?? -1)) ear.slowest = span;
+    if (ear.heard.size === this.burst.size) seat.wake();
+  }
+
+  private find(seat: Seat, type: FloorType): HeardFloor | undefined {
+    const callId = this.call.legBetween(seat.party, SERVER)?.callId;
+    return seat.floor.find((each) => each.type === type && each.call.callId === callId);
+  }
+
+  private async expect(seat: Seat, type: FloorType): Promise<HeardFloor> {
+    const own = seat.requireOn(this.call);
+    const isHopeless = (): true | undefined =>
+      own.isOver || (type === 'Floor Granted' && this.find(seat, 'Floor Deny') !== undefined) || undefined;
+    await seat.until(() => this.find(seat, type) ?? isHopeless());
+    const found = this.find(seat, type);
+    if (found) return found;
+    seat.requireOn(this.call);
+    const others = seat.floor.map(
+      ({ type: other, fields }) => other + (fields.reject ? ` with cause ${fields.reject.cause}` : ''),
+    );
+    const actual = others.length > 0 ? `only ${listWords([...new Set(others)])}` : 'nothing came';
+    return seat.attempt.derail(this.finding(seat, { element: type, expected: seat.within('one'), actual }));
+  }
+
+  /** Floor control and speech are sent once, so a network that loses datagrams explains their absence too. */
+  private finding({ attempt, scene }: Seat, mismatch: FloorMismatch, frame = attempt.events.length): Finding {
+    const isLossy = attempt.hasRepeat || signOfLoss(scene.conversation) !== undefined;
+    const basis = isLossy ? 'the network may be the cause: a datagram of this call was repeated' : FLOOR_BASIS;
+    return {
+      ...mismatch,
+      severity: isLossy ? 'inconclusive' : 'failure',
+      clause: FLOOR_CLAUSE,
+      sender: SERVER,
+      frame,
+      basis,
+    };
+  }
+}

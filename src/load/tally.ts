@@ -1,0 +1,58 @@
+// What the calls of a load test add up to.
+import type { Finding, Verdict } from '../judge/results.js';
+import { verdictOf } from '../judge/verdict.js';
+import type { TraceEvent } from '../network/trace.js';
+import type { Span } from './clock.js';
+import { Measure, MEASURES, type MeasureName } from './measure.js';
+
+export interface Kind {
+  /** The calls that have it. One outside any call counts as a call of its own. */
+  calls: number;
+  readonly first: Finding;
+  /** The SIP and floor control of the first of those calls. */
+  readonly events: readonly TraceEvent[];
+}
+
+/** A peer chooses the names of its header fields, and so could make up kinds without end. */
+const MOST_KINDS = 100;
+
+const OTHERS = { clause: 'load', element: 'further kinds', expected: 'none', actual: `more than ${MOST_KINDS} kinds` };
+
+export class LoadTally {
+  readonly calls: Record<Exclude<Verdict, 'not-applicable'>, number> = { pass: 0, fail: 0, inconclusive: 0, error: 0 };
+  /** From the server. */
+  readonly messages = { sip: 0, repeated: 0, floor: 0 };
+  /** Each packet counts once for each listener. */
+  readonly speech = { sent: 0, heard: 0 };
+  readonly kinds = new Map<string, Kind>();
+  readonly measures: Readonly<Record<MeasureName, Measure>>;
+  startMs = performance.now();
+
+  constructor(limitsMs: Partial<Record<MeasureName, number>>) {
+    const measure = (name: MeasureName): Measure => new Measure(name, limitsMs[name] ?? MEASURES[name].usualLimitMs);
+    this.measures = { kpi1: measure('kpi1'), kpi2: measure('kpi2'), kpi3: measure('kpi3'), setUp: measure('setUp') };
+  }
+
+  sample(name: MeasureName, span: Span): void {
+    this.measures[name].add(span, performance.now() - this.startMs);
+  }
+
+  call(findings: readonly Finding[], events: readonly TraceEvent[]): void {
+    this.calls[verdictOf(findings)]++;
+    if (findings.length > 0) this.note(findings, events);
+  }
+
+  note(findings: readonly Finding[], events: readonly TraceEvent[]): void {
+    const counted = new Set<string>();
+    for (const finding of findings) {
+      const { severity, clause, element } = finding;
+      const own = `${severity} ${clause} ${element.replace(/client \d+/, 'client')}`;
+      const fits = this.kinds.has(own) || this.kinds.size < MOST_KINDS;
+      const key = fits ? own : severity;
+      const kind = this.kinds.get(key) ?? { calls: 0, first: fits ? finding : { ...OTHERS, severity }, events };
+      this.kinds.set(key, kind);
+      if (!counted.has(key)) kind.calls++;
+      counted.add(key);
+    }
+  }
+}

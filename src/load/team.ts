@@ -1,0 +1,177 @@
+// The clients that play one call at a time, and everything that crosses their sockets.
+import type { EmulatedClient } from '../emulator/client.js';
+import { Emulator } from '../emulator/emulator.js';
+import type { Sockets } from '../emulator/sockets.js';
+import { SERVER } from '../flows/flow.js';
+import { defectsOf, syntaxFindings } from '../judge/wire-check.js';
+import type { UserProfile } from '../lab/cast.js';
+import type { Packet } from '../network/packet.js';
+import { within } from '../network/timers.js';
+import type { Party } from '../network/trace.js';
+import type { SipMessage } from '../protocol/sip/message.js';
+import { parseMessage } from '../protocol/sip/parse.js';
+import { Attempt, findingOfFault, type Ground, type TimedEvent } from './attempt.js';
+import { leftOvers } from './left-overs.js';
+import type { LineUp } from './line-ups.js';
+import { Seat } from './seat.js';
+
+export type Script = (seats: readonly Seat[], lineUp: LineUp) => Promise<void>;
+
+const LONGEST_CLEAN_UP_MS = 2000;
+const EPOCH_MS = performance.timeOrigin;
+
+export class Team {
+  readonly clients: EmulatedClient[] = [];
+  private readonly emulator: Emulator;
+  private readonly users = new Map<Party, UserProfile>();
+  private attempt?: Attempt;
+  private seats = new Map<Party, Seat>();
+  /** Its last call ran to its end, so the server has no cause to call or release any of it. */
+  private isAtRest = false;
+
+  constructor(
+    private readonly ground: Ground,
+    sockets: Sockets,
+    readonly lineUp: LineUp,
+  ) {
+    this.emulator = new Emulator({
+      lab: ground.lab,
+      sockets,
+      trace: { tap: (party) => (packet) => this.tap(party, packet) },
+      onFault: (error) => (this.attempt ? this.attempt.fault(error) : ground.tally.note([findingOfFault(error)], [])),
+    });
+  }
+
+  /** Opens the sockets of its next member. */
+  async enlist(profile: UserProfile): Promise<void> {
+    const party = `client ${this.users.size + 1}`;
+    this.users.set(party, profile);
+    await this.emulator.startClient(party, profile);
+    const client = this.emulator.client(party);
+    const { local } = client.endpoint.context.transport;
+    this.clients.push(client);
+    client.endpoint.onMessage = (message, remote, isRepeat) => {
+      const { transport } = remote;
+      this.receive(
+        party,
+        { protocol: 'sip', direction: 'in', transport, local, remote, bytes: message.bytes },
+        message,
+        isRepeat,
+      );
+    };
+    client.onCall = (call) => {
+      const [seat, participant] = [this.seats.get(party), call.media.onFloor];
+      call.floor.isMuted = true;
+      call.media.onSpeech = (packet) => seat?.onSpeech?.(packet);
+      call.media.onFloor = (message) => {
+        participant?.(message);
+        if (!seat || seat.attempt.isFull) return;
+        seat.floor.push({ call, at: this.ground.clock.now, frame: seat.attempt.events.length, ...message });
+        seat.wake();
+      };
+    };
+  }
+
+  /** Never rejects, and leaves the team ready for its next call. */
+  async play(script: Script, lateMs = 0): Promise<Attempt> {
+    const attempt = (this.attempt = new Attempt(this.ground));
+    attempt.lateMs = lateMs;
+    const seats = [...this.users.keys()].map(
+      (party) => new Seat(attempt, party, this.emulator.client(party), this.users),
+    );
+    this.seats = new Map(seats.map((seat) => [seat.party, seat]));
+    this.isAtRest = false;
+    try {
+      await script(seats, this.lineUp);
+      this.isAtRest = true;
+    } catch (error) {
+      attempt.fault(error);
+    }
+    try {
+      for (const seat of seats) for (const finding of leftOvers(seat, this.isAtRest)) attempt.report(finding);
+      if (!this.isAtRest || this.clients.some(({ calls }) => calls.some(({ isOver }) => !isOver))) await this.hangUp();
+    } catch (error) {
+      attempt.fault(error);
+    }
+    for (const client of this.clients) {
+      client.undoings.length = 0;
+      client.dropEndedCalls();
+    }
+    this.attempt = undefined;
+    this.seats = new Map();
+    return attempt;
+  }
+
+  disband(): Promise<void> {
+    this.isAtRest = false;
+    return this.emulator.cleanUp();
+  }
+
+  private async hangUp(): Promise<void> {
+    const { clients } = this;
+    const limitMs = Math.min(this.ground.lab.timeouts.responseMs, LONGEST_CLEAN_UP_MS);
+    const undoings = this.isAtRest ? [] : clients.flatMap((client) => client.undoings);
+    this.isAtRest = false;
+    for (const { habits } of clients) habits.answering = 'decline';
+    const open = clients.flatMap(({ calls }) => calls.filter(({ isOver }) => !isOver));
+    await within(limitMs, Promise.all(open.map((call) => (call.isCaller ? call.release() : call.leave()))));
+    await within(limitMs, Promise.all(undoings.map((undo) => undo())));
+    for (const call of open) call.isOver = true;
+    for (const { habits } of clients) habits.answering = 'accept';
+  }
+
+  private tap(party: Party, packet: Packet): void {
+    const { protocol, direction, bytes } = packet;
+    if (protocol === 'floor' && direction === 'in') return this.receive(party, packet);
+    const seat = this.seats.get(party);
+    if (!seat || direction === 'in') return;
+    if (protocol === 'floor') this.record(seat, this.eventOf(party, packet));
+    else if (protocol === 'sip')
+      this.record(seat, this.eventOf(party, packet, parseMessage(bytes, this.ground.lab.dialect)));
+  }
+
+  private receive(party: Party, packet: Packet, message?: SipMessage, isRepeat = false): void {
+    const { tally, clause } = this.ground;
+    const [seat, event] = [this.seats.get(party), this.eventOf(party, packet, message)];
+    const findings = defectsOf(event).length > 0 ? syntaxFindings([event]) : [];
+    tally.messages[message ? 'sip' : 'floor']++;
+    if (isRepeat) tally.messages.repeated++;
+    if (seat) {
+      for (const finding of findings) seat.attempt.report(finding);
+      seat.attempt.hasRepeat ||= isRepeat;
+      // A repeated request may be of the team's last call, and must not be taken for a step of this one.
+      return this.record(seat, event, isRepeat && message?.isRequest === true);
+    }
+    if (this.isAtRest && !isRepeat && message?.isRequest && ['INVITE', 'BYE'].includes(message.method)) {
+      const about = { clause, element: `${message.method} to ${party}`, sender: SERVER, frame: 1 };
+      findings.push({ ...about, severity: 'failure', expected: 'none between calls', actual: 'one' });
+    }
+    if (findings.length > 0) tally.note(findings, [event]);
+  }
+
+  private record(seat: Seat, event: TimedEvent, isForCaptureOnly = false): void {
+    if (seat.attempt.isFull) return;
+    seat.attempt.events.push(event);
+    if (isForCaptureOnly || !event.message) return;
+    seat.events.push(event);
+    seat.wake();
+  }
+
+  private eventOf(party: Party, packet: Packet, message?: SipMessage): TimedEvent {
+    const { protocol, transport, bytes, local, remote } = packet;
+    const [at, isOut] = [this.ground.clock.now, packet.direction === 'out'];
+    return {
+      frame: (this.attempt?.events.length ?? 0) + 1,
+      timeMs: EPOCH_MS + at.ms,
+      at,
+      from: isOut ? party : SERVER,
+      to: isOut ? SERVER : party,
+      source: isOut ? local : remote,
+      destination: isOut ? remote : local,
+      protocol,
+      transport,
+      bytes,
+      message,
+    };
+  }
+}

@@ -1,0 +1,110 @@
+// `load` against a server whose bytes are tampered with.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { LoadTest } from '../dist/src/load/load-test.js';
+import { USUAL_PLAN } from '../dist/src/load/plan.js';
+import { loadFiles } from '../dist/src/load/report/folder.js';
+import { readFloor, writeFloor } from '../dist/src/protocol/media/floor.js';
+import { Masker } from '../dist/src/report/masking.js';
+import { loadSuite } from '../dist/src/runner/suite.js';
+import { drop, edit, responseTo, startFaulty, without } from './support/faulty-server.js';
+import { scratch } from './support/processes.js';
+import { lacks, tsharkFields } from './support/tools.js';
+
+const { tables } = loadSuite();
+const LIMITS = { kpi1: 60_000, kpi2: 60_000, kpi3: 60_000 };
+
+async function load(fault, plan = {}) {
+  const { server, target, close } = await startFaulty({ ...fault, shared: { load: { users: '24' }, ...fault.shared } });
+  const test = new LoadTest(target.lab, tables, {
+    ...USUAL_PLAN,
+    calls: 4,
+    rate: 100,
+    talkMs: 40,
+    limitsMs: LIMITS,
+    ...plan,
+  });
+  try {
+    await test.logIn();
+    const outcome = await test.run();
+    return { ...outcome, left: server.context.calls.all.length + server.context.endpoint.dialogCount };
+  } finally {
+    await test.close();
+    await close();
+  }
+}
+
+const onFloor = (type, change) => (bytes, protocol) => {
+  const [message] = protocol === 'floor' ? readFloor(bytes).messages : [];
+  return message?.type === type ? change(message).map((each) => writeFloor(each, message.ssrc)) : bytes;
+};
+const withFields = (fields) => (message) => [{ ...message, fields: { ...message.fields, ...fields } }];
+const onSpeech = (change) => (bytes, protocol) => (protocol === 'rtp' ? change(bytes) : bytes);
+const [INVITE, ANSWER] = [/^INVITE/, /^SIP\/2\.0 200[^]*CSeq: \d+ INVITE/];
+
+test('a sound server fails no call, and holds nothing afterwards', async () => {
+  expect(await load({})).toMatchObject({ calls: { pass: 4 }, kinds: [], left: 0 });
+});
+
+// prettier-ignore
+test.each([
+  ['a mandatory element is missing', 'private', { sent: without(INVITE, 'mcptt-calling-user-id') }, /caller/],
+  ['another caller is named', 'adhoc', { sent: edit(INVITE, /(calling-user-id[^]*?sip:)load/, '$1other') }, /caller/],
+  ['another group is named', 'group', { sent: edit(INVITE, /(calling-group-id[^]*?sip:)load/, '$1other') }, /group/],
+  ['a notice names no preconfigured group', 'regroup', { sent: without(/^MESSAGE/, 'preconfigured-group') }, /preconfigured/],
+  ['a header breaks SIP', 'private', { sent: edit(/^BYE/, 'Max-Forwards: 70', 'Max-Forwards: many') }, /Max-Forwards/],
+  ['a response breaks SIP', 'private', { sent: edit(/^SIP[^]*CSeq: \d+ BYE/, /(To: <sip:)/, '$1x') }, /^To$/],
+  ['a rule of stage 3 is broken', 'adhoc', { sent: edit(INVITE, /Accept-Contact.*\r\n/g, '') }, /Accept-Contact/],
+  ['the callee is not released', 'private', { sent: drop(/^BYE/) }, /release request/],
+  ['an answer is not acknowledged', 'private', { sent: drop(/^ACK/) }, /ACK/],
+  ['the floor is not granted', 'private', { media: onFloor('Floor Granted', () => []) }, /Floor Granted/],
+  ['another talker is named', 'group', { media: onFloor('Floor Taken', withFields({ grantedParty: 'sip:x@y' })) }, /talker/],
+  ['a floor message lacks a field', 'private', { media: onFloor('Floor Idle', withFields({ sequence: undefined })) }, /Sequence/],
+  ['speech is lost', 'private', { media: onSpeech(() => []) }, /^speech/],
+  ['speech is made up', 'private', { media: onSpeech((bytes) => [bytes, Buffer.from(bytes).fill(7, 20)]) }, /origin of speech/],
+])('every call fails where %s', async (_, scenario, fault, element) => {
+  const { verdict, calls, kinds } = await load(fault, { scenario });
+  expect([verdict, calls.fail]).toEqual(['fail', 4]);
+  expect(kinds).toContainEqual(expect.objectContaining({ severity: 'failure', calls: 4, element: expect.stringMatching(element) }));
+});
+
+function refusingInTurn(...statuses) {
+  let count = 0;
+  return (text, link) => {
+    const status = INVITE.test(text) && statuses[count++ % statuses.length];
+    return status ? (link.send(responseTo(text, status).replace(/^To: .*/m, '$&;tag=1')), []) : text;
+  };
+}
+
+test('failures are counted by kind, and a call that fails is the slowest sample', async () => {
+  const received = refusingInTurn('503 Busy', '403 No', '503 Busy', undefined);
+  const { calls, kinds, measures } = await load({ received }, { calls: 8 });
+  expect(calls).toMatchObject({ pass: 2, fail: 6 });
+  expect(kinds.filter(({ element }) => /\d/.test(element))).toMatchObject([
+    { calls: 4, element: 'private call response 503' },
+    { calls: 2, element: 'private call response 403' },
+  ]);
+  expect(measures.find(({ name }) => name === 'kpi2')).toMatchObject({ samples: 8, unfinished: 6, verdict: 'missed' });
+});
+
+test('too few teams for the rate are the fault of the tester, and no pass', async () => {
+  const sent = (text, link) => (ANSWER.test(text) ? (setTimeout(() => link.send(text), 150), []) : text);
+  const { verdict, bottlenecks } = await load({ sent }, { concurrency: 1, bursts: 0 });
+  expect([verdict, bottlenecks.join()]).toEqual(['inconclusive', expect.stringContaining('raise --concurrency')]);
+});
+
+test.skipIf(lacks('tshark'))(
+  "a kind's capture has the faulty message in the frame that it names, masked and as text",
+  async () => {
+    const outcome = await load({ sent: edit(INVITE, 'Max-Forwards: 70', 'Max-Forwards: <script>s3cret-word') });
+    const { record, files } = loadFiles(outcome, { tool: '', target: '', started: '' }, new Masker(['s3cret-word']));
+    const [{ capture, frame }] = record.kinds;
+    const file = join(scratch(), 'kind.pcapng');
+    writeFileSync(file, files.get(capture));
+    const [shown] = tsharkFields(file, `frame.number == ${frame}`, ['sip.msg_hdr']);
+    expect(shown['sip.msg_hdr'][0]).toContain('Max-Forwards: <script>***********');
+    expect([...files.values()].join()).not.toContain('s3cret');
+    expect(files.get('load.html')).toMatch(/&(lt|#60);script/);
+  },
+);
