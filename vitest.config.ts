@@ -7,7 +7,8 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//] } },
     testTimeout: 180_000,
     hookTimeout: 480_000,
-    maxWorkers: 2,
-    minWorkers: 2,
+    // Tests that wait for a peer or a timer would leave two cores idle for a sixth of the time.
+    maxWorkers: 3,
+    minWorkers: 3,
   },
 });
