@@ -28,6 +28,16 @@ export interface Benchmark {
 export const isMet = ({ value, target }: Ratio): boolean =>
   'atMost' in target ? value <= target.atMost : value >= target.atLeast;
 
-export function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? NaN;
+/** The result of at least one round, and of `count` rounded up. */
+export async function rounds<Result>(count: number, play: () => Promise<Result>): Promise<Result[]> {
+  const results = [await play()];
+  while (results.length < count) results.push(await play());
+  return results;
 }
+
+/** The middle one of some results, by the figure that `of` takes from each. */
+export function medianBy<Result>(results: readonly Result[], of: (result: Result) => number): Result {
+  return results.toSorted((a, b) => of(a) - of(b))[Math.floor(results.length / 2)] as Result;
+}
+
+export const median = (values: readonly number[]): number => medianBy(values, (value) => value);

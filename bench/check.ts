@@ -1,7 +1,7 @@
 // `check` beside tshark on one capture, and beside itself on one of ten times the size.
 import { rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { median, type Benchmark, type Ratio, type Setting } from './benchmark.js';
+import { medianBy, rounds, type Benchmark, type Ratio, type Setting } from './benchmark.js';
 import { record, type Recordings } from './check-recordings.js';
 import { writeTraffic, type Traffic } from './check-traffic.js';
 import { CLI, costOf, type Cost } from './processes.js';
@@ -39,11 +39,6 @@ function capture({ folder, note }: Setting, recordings: Recordings, size: number
 const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(0)} MB`;
 const seconds = ({ wallSeconds }: Cost): string => `${wallSeconds.toFixed(1)} s`;
 
-function medianOf(costs: readonly Cost[]): Cost {
-  const middle = median(costs.map(({ wallSeconds }) => wallSeconds));
-  return costs.find(({ wallSeconds }) => wallSeconds === middle) as Cost;
-}
-
 async function ofCheck({ file, messages, faults }: Capture): Promise<Cost> {
   const cost = await costOf(process.execPath, [CLI, 'check', file, '--json'], `${file}.check`);
   const printed = JSON.parse(cost.program.output) as Printed;
@@ -79,10 +74,12 @@ export const CHECK: Benchmark = {
     const recordings = await record(setting.folder);
     const size = Math.round(MESSAGES * setting.scale);
     const small = capture(setting, recordings, size);
-    const rounds: { theirs: Cost; ours: Cost }[] = [];
-    while (rounds.length < ROUNDS * setting.scale)
-      rounds.push({ theirs: await ofTshark(small), ours: await ofCheck(small) });
-    const [theirs, ours] = [medianOf(rounds.map((each) => each.theirs)), medianOf(rounds.map((each) => each.ours))];
+    const pairs = await rounds(ROUNDS * setting.scale, async () => ({
+      theirs: await ofTshark(small),
+      ours: await ofCheck(small),
+    }));
+    const { theirs } = medianBy(pairs, (pair) => pair.theirs.wallSeconds);
+    const { ours } = medianBy(pairs, (pair) => pair.ours.wallSeconds);
     setting.note(`CPU: ${ours.cpuSeconds.toFixed(1)} s, beside tshark's ${theirs.cpuSeconds.toFixed(1)} s`);
     rmSync(small.file);
     const tenfold = await ofCheck(capture(setting, recordings, 10 * size));

@@ -7,7 +7,7 @@ import { SCENARIOS, type Seats } from '../src/load/scenarios.js';
 import type { Team } from '../src/load/team.js';
 import { describeFinding } from '../src/report/wording.js';
 import { loadSuite } from '../src/runner/suite.js';
-import { median, type Benchmark } from './benchmark.js';
+import { median, rounds, type Benchmark } from './benchmark.js';
 import { startServer, writeLab } from './call-lab.js';
 
 const [FEW, MANY] = [100, 1000];
@@ -32,9 +32,7 @@ async function millisecondsOf(folder: string, members: number, scale: number): P
   try {
     await test.logIn();
     for (let warmed = 0; warmed < WARM_UP_MEMBERS * scale; warmed += members) await play();
-    const times: number[] = [];
-    while (times.length < ROUNDS * scale) times.push(await sleep(PAUSE_MS).then(play));
-    return median(times);
+    return median(await rounds(ROUNDS * scale, () => sleep(PAUSE_MS).then(play)));
   } finally {
     await test.close();
     await server.stop();

@@ -1,7 +1,7 @@
 // How long a user waits for the verdicts: from the start of `run` until it turns to the reports.
 import { join } from 'node:path';
 import { loadSuite } from '../src/runner/suite.js';
-import { median, type Benchmark, type Ratio } from './benchmark.js';
+import { median, rounds, type Benchmark, type Ratio } from './benchmark.js';
 import { CLI, Program } from './processes.js';
 
 const [SUITE_SECONDS, CLAUSE_SECONDS] = [15, 3];
@@ -19,12 +19,6 @@ async function secondsOf(folder: string, ...options: string[]): Promise<number> 
   return seconds;
 }
 
-async function medianOf(folder: string, rounds: number, ...options: string[]): Promise<number> {
-  const times: number[] = [];
-  while (times.length < rounds) times.push(await secondsOf(folder, ...options));
-  return median(times);
-}
-
 const against = (what: string, seconds: number, limit: number): Ratio => ({
   what,
   ours: `${seconds.toFixed(1)} s`,
@@ -38,8 +32,9 @@ export const SUITE: Benchmark = {
   tools: [],
   async measure({ folder, scale, note }) {
     const { cases } = loadSuite();
-    const rounds = Math.ceil(ROUNDS * scale);
-    const whole = await medianOf(folder, rounds);
+    const medianOf = async (...options: string[]): Promise<number> =>
+      median(await rounds(ROUNDS * scale, () => secondsOf(folder, ...options)));
+    const whole = await medianOf();
     if (scale === 1) note(`with --parallel 1: ${(await secondsOf(folder, '--parallel', '1')).toFixed(1)} s`);
     const clauses = [...new Set(cases.map(({ clause }) => clause))];
     const times = new Map<string, number>();
@@ -56,7 +51,7 @@ export const SUITE: Benchmark = {
     const [slowest = ''] = ranked[0] ?? [];
     return [
       against(`All ${cases.length} cases`, whole, SUITE_SECONDS),
-      against(`The slowest clause, ${slowest}`, await medianOf(folder, rounds, '--clause', slowest), CLAUSE_SECONDS),
+      against(`The slowest clause, ${slowest}`, await medianOf('--clause', slowest), CLAUSE_SECONDS),
     ];
   },
 };

@@ -3,7 +3,7 @@ import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { LoadRecord } from '../src/load/report/folder.js';
-import { median, type Benchmark } from './benchmark.js';
+import { medianBy, rounds, type Benchmark } from './benchmark.js';
 import { onCore, startServer, writeLab, type CallLab } from './call-lab.js';
 import { CLI, Program } from './processes.js';
 import { registerSippUsers, SIPP_USERS, sippPorts, startSippCalls } from './sipp-calls.js';
@@ -69,11 +69,13 @@ export const TESTER_CPU: Benchmark = {
     const lab = await writeLab(folder, SIPP_USERS);
     await startServer(lab, SERVER_CORE);
     await warmUpServer(folder, lab, scale);
-    const rounds: { sipp: number; ours: number }[] = [];
-    while (rounds.length < ROUNDS * scale)
-      rounds.push({ sipp: await ofSipp(folder, lab, scale), ours: await ofLoad(folder, lab, scale) });
-    note(`the ratio in each round: ${rounds.map(({ sipp, ours }) => (ours / sipp).toFixed(2)).join(', ')}`);
-    const [sipp, ours] = [median(rounds.map((each) => each.sipp)), median(rounds.map((each) => each.ours))];
+    const pairs = await rounds(ROUNDS * scale, async () => ({
+      sipp: await ofSipp(folder, lab, scale),
+      ours: await ofLoad(folder, lab, scale),
+    }));
+    note(`the ratio in each round: ${pairs.map(({ sipp, ours }) => (ours / sipp).toFixed(2)).join(', ')}`);
+    const { sipp } = medianBy(pairs, (pair) => pair.sipp);
+    const { ours } = medianBy(pairs, (pair) => pair.ours);
     return [
       {
         what: `CPU for both ends of a private call, at ${RATE} calls a second`,
