@@ -4,9 +4,12 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { record } from '../dist/bench/check-recordings.js';
 import { writeTraffic } from '../dist/bench/check-traffic.js';
+import { writePcapng } from '../dist/src/capture/pcapng-writer.js';
 import { Dissector } from '../dist/src/capture/reading/dissector.js';
 import { RecordReader } from '../dist/src/capture/reading/records.js';
 import { Observer } from '../dist/src/observer/observer.js';
+import { startEmbeddedServer } from '../dist/src/runner/embedded.js';
+import { play } from './support/labs.js';
 import { expectSameCallByCall, suite } from './support/observing.js';
 import { cli, scratch } from './support/processes.js';
 import { lacks, tshark } from './support/tools.js';
@@ -41,6 +44,17 @@ test('it is judged as if it were held whole, while only the open calls are', () 
   const { whole, callByCall } = expectSameCallByCall(readFileSync(file), undefined, 1);
   expect([whole.early, callByCall.early > 1000]).toEqual([0, true]);
   expect(callByCall.mostHeld).toBeLessThan(whole.mostHeld / 5);
+});
+
+test('a NOTIFY that comes long after its subscription fails all the same if nobody answers it', async () => {
+  const target = await startEmbeddedServer();
+  const { events } = await play(target, 'A user affiliates and de-affiliates').finally(() => target.close());
+  const [first, second] = events.filter(({ message }) => message?.isRequest && message.method === 'NOTIFY');
+  const early = events.filter(({ frame, message }) => frame < second.frame && !message?.bytes.includes('PUBLISH'));
+  const capture = writePcapng([...early, { ...second, timeMs: first.timeMs + 120_000 }]);
+  const { whole, callByCall } = expectSameCallByCall(capture, undefined, 1);
+  for (const { lines } of [whole, callByCall])
+    expect(lines.filter((line) => /"failure".*"response to NOTIFY"/.test(line))).toHaveLength(1);
 });
 
 test('a look ahead, as the relay takes, finds each fault before its case is over, and invents none', () => {

@@ -55,11 +55,13 @@ function observeBusy(capture, lab, busyWeight, slowness) {
   // As after a pause, a NOTIFY that comes long after its subscription is filed apart from it, and a regroup that is
   // forgotten no longer explains an affiliation.
   const isOfRegroup = ({ severity, actual }) => severity === 'warning' && actual.startsWith('also sip:regroup-');
-  const lines = cases.flatMap(({ title, clause, steps, findings }) => [
+  const isAtNotify = ({ frame }, events) =>
+    events.some((event) => event.frame === frame && event.message?.method === 'NOTIFY');
+  const lines = cases.flatMap(({ title, clause, steps, findings, events }) => [
     ...steps.map(({ label, message }) => JSON.stringify([title, clause, label, message])),
     ...findings
       .filter((each) => !isOfRegroup(each))
-      .map((each) => JSON.stringify([each.element === 'affiliation' || title, each])),
+      .map((each) => JSON.stringify([isAtNotify(each, events) || title, each])),
   ]);
   // Which of two servers is the partner is told from the first call that is held, so the names may differ.
   const unnamed = lines.map((line) => line.replace(/(partner )?server( \d+)?/g, 'server'));
