@@ -85,9 +85,9 @@ function floorCase(setting: Hindsight, call: ObservedCall, seats: readonly Seat[
   };
 }
 
-function partyAt({ addresses }: Directory, node: NodeName, hop: HopMessage): Party {
+function partyAt(directory: Directory, node: NodeName, hop: HopMessage): Party {
   const { named } = originOf(hop);
-  const party = [named?.from, named?.to].find((each) => each !== undefined && addresses.get(each) === node);
+  const party = [named?.from, named?.to].find((each) => each !== undefined && directory.isAt(each, node));
   return party ?? `proxy ${node}`;
 }
 

@@ -64,6 +64,10 @@ function rolesShownBy(request: SipMessage, partnerPsi: string | undefined): { fr
     : {};
 }
 
+/** Undefined where the host is an IP address. */
+const domainOf = (uri = ''): string | undefined =>
+  /^sips?:(?:[^@]*@|(?![^@]*@))([a-z][^:;>]*)/i.exec(uri)?.[1]?.toLowerCase();
+
 function idInToken(token = ''): string | undefined {
   const id = jsonOf(Buffer.from(token.split('.')[1] ?? '', 'base64url'))?.mcptt_id;
   return typeof id === 'string' ? id : undefined;
@@ -80,8 +84,9 @@ function reindex(index: Index, client: KnownClient, before: readonly string[], a
 
 export class Directory {
   readonly subscribers = new Map<Party, KnownClient>();
-  /** The address of each party. */
+  /** The address of each party. Of a server's several, it is the first in the capture. */
   readonly addresses = new Map<Party, NodeName>();
+  /** In the order in which the nodes appear. */
   private readonly votes = new Map<NodeName, number>();
   private readonly servers = new Map<NodeName, Party>();
   private readonly atNode = new Map<NodeName, Map<string, KnownClient>>();
@@ -147,6 +152,10 @@ export class Directory {
     return this.servers.has(node) || this.atNode.has(node);
   }
 
+  isAt(party: Party, node: NodeName): boolean {
+    return this.addresses.get(party) === node || this.servers.get(node) === party;
+  }
+
   /** The last to appear, if a user has several clients. */
   withId(id: string | undefined): KnownClient | undefined {
     let last: KnownClient | undefined;
@@ -194,8 +203,6 @@ export class Directory {
     to: NodeName,
     role?: Role,
   ): void {
-    const domainOf = (uri = ''): string | undefined =>
-      /^sips?:(?:[^@]*@)?([a-z][^:;>]*)/i.exec(uri)?.[1]?.toLowerCase();
     const [asked, own] = [toTag === undefined ? domainOf(requestUri) : undefined, domainOf(sender?.uri)];
     if (asked) this.domains.set(to, asked);
     if (own && role === 'server' && !this.domains.has(from)) this.domains.set(from, own);
@@ -224,12 +231,19 @@ export class Directory {
     return party;
   }
 
+  private nameTwin(node: NodeName, party: Party): Party {
+    this.servers.set(node, party);
+    const first = [...this.votes.keys()].find((each) => this.servers.get(each) === party);
+    if (first !== undefined) this.addresses.set(party, first);
+    return party;
+  }
+
   private serverAt(node: NodeName): Party {
     const known = this.servers.get(node);
     if (known) return known;
     const [, twin] =
       [...this.servers].find(([other, party]) => party !== GROUP_MANAGEMENT && this.isSameServer(node, other)) ?? [];
-    if (twin) return (this.servers.set(node, twin), twin);
+    if (twin) return this.nameTwin(node, twin);
     const free = [SERVER, PARTNER].find((party) => !this.addresses.has(party)) ?? `server ${this.servers.size + 1}`;
     return this.name(node, free);
   }
