@@ -38,13 +38,16 @@ function observeBusy(capture, lab, busyWeight, slowness) {
   const [source, destination] = ['192.0.2.8', '192.0.2.9'].map((host) => ({ host, port: 5060 }));
   observer.take({ frame: 0, timeMs: 0, protocol: 'sip', transport: 'udp', source, destination, bytes: ENDLESS_CALL });
   const dissector = new Dissector(observer);
-  let [startMs, nowMs, mostHeld] = [undefined, 0, 0];
+  let [lastMs, timeMs, nowMs, mostHeld] = [undefined, 0, 0, 0];
   const waitUntil = (untilMs) => {
     for (; nowMs < untilMs; nowMs += 2000) observer.pause(nowMs);
     mostHeld = Math.max(mostHeld, observer.weight);
   };
   for (const record of new RecordReader().push(capture)) {
-    const timeMs = (record.timeMs - (startMs ??= record.timeMs)) * slowness;
+    const gapMs = (record.timeMs - (lastMs ?? record.timeMs)) * slowness;
+    // Slowed down, a stall of this machine would put a probe of a call's floor after the call has been let go.
+    const isProbe = observer.stretch.openCalls === 1 && !record.bytes.includes('SIP/2.0');
+    [lastMs, timeMs] = [record.timeMs, timeMs + (isProbe ? Math.min(gapMs, 1000) : gapMs)];
     waitUntil(timeMs);
     dissector.read({ ...record, timeMs });
   }
