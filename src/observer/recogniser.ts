@@ -4,32 +4,22 @@ import { isDriven, roleOf, type Flow, type Value } from '../flows/flow.js';
 import { isRequestOf } from '../judge/matching.js';
 import type { Finding } from '../judge/results.js';
 import { criteriaKey } from '../lab/criteria.js';
-import type { Party, TraceEvent } from '../network/trace.js';
+import type { TraceEvent } from '../network/trace.js';
 import { bodiesOf } from '../protocol/bodies/bodies.js';
 import { EXTENSION_FIELDS } from '../protocol/bodies/info-fields.js';
 import { SipMessage } from '../protocol/sip/message.js';
 import { identityKey, sameIdentity } from '../protocol/sip/uri.js';
 import { clientsMeant, loggedInAmong } from './audience.js';
+import { causeOf, groupNamedIn, isTurnedDown } from './causes.js';
 import { checkElements, valuesIn } from './element-check.js';
 import { affiliationFindings, OBSERVED_FLOWS, unmarkedPublication } from './presence-watch.js';
 import { clientsOn, ObservedCall, type ObservedProcedure, type Setting } from './procedure.js';
-
-/** A server acts on a request within this time of answering it, if at all. */
-const AFTERMATH_MS = 2000;
-
-/** How far back a cause is looked for. */
-const MOST_OPEN_PROCEDURES = 500;
 
 const stemOf = ({ name }: Flow): string => name.replace(/ \w+$/, '');
 
 /** Whether a request goes where the one that started the call did. */
 const isLikeFirst = ([first]: readonly Leg[], { requestUri }: SipMessage): boolean =>
   sameIdentity(first?.setup.request.message.requestUri, requestUri);
-
-function groupNamedIn(request: SipMessage, from: Party): string | undefined {
-  const { info, regroup } = bodiesOf(request);
-  return regroup?.regroup ?? info.survivingGroup ?? (roleOf(from) === 'client' ? info.requestUri : info.callingGroup);
-}
 
 function isExtension(request: SipMessage): boolean {
   const { info } = bodiesOf(request);
@@ -120,7 +110,7 @@ export class Recogniser {
     )
       return;
     const named = candidates.some(({ effect }) => effect) ? this.callNamedBy(sighting) : undefined;
-    const cause = isDriven(from) ? undefined : this.causeOf(sighting, candidates, named);
+    const cause = isDriven(from) ? undefined : causeOf(this.setting, this.procedures, sighting, candidates, named);
     const allowed = candidates.filter((each) => cause && this.setting.templates.allows(cause.flow, each));
     const flow = this.choose(allowed.length > 0 ? allowed : candidates, sighting, named);
     const procedure = cause ?? this.begin(flow, sighting, named);
@@ -135,7 +125,8 @@ export class Recogniser {
       for (const contact of [message.contact, final?.message.contact])
         if (contact?.params.has('isfocus')) this.byFocus.set(contact.uri, call);
     }
-    for (const party of [from, to]) if (roleOf(party) === 'client') call.parties.add(party);
+    const isOutsider = isDriven(from) && message.method === 'MESSAGE' && isTurnedDown(exchange);
+    for (const party of [from, to]) if (roleOf(party) === 'client' && !isOutsider) call.parties.add(party);
     if (flow.effect === 'ends leg' && call.legBetween(from, to) === leg) call.endLeg(from, to);
     if (!isDriven(from)) this.learnGroup(call, groupNamedIn(message, from));
   }
@@ -185,44 +176,6 @@ export class Recogniser {
     if (isAboutPrivateCall && isDriven(from))
       return this.calls.findLast(({ kind, parties }) => kind === 'private call' && parties.has(from));
     return this.byGroup.get(identityKey(groupNamedIn(message, from) ?? ''));
-  }
-
-  /** The latest request that a server's message can be the effect of. */
-  private causeOf(
-    { message, event }: Sighting,
-    candidates: readonly Flow[],
-    call: ObservedCall | undefined,
-  ): ObservedProcedure | undefined {
-    const { templates, directory } = this.setting;
-    const { callingUser } = bodiesOf(message).info;
-    const isOpen = ({ root }: ObservedProcedure): boolean =>
-      event.timeMs - (root.final?.event.timeMs ?? Infinity) <= AFTERMATH_MS;
-    const mayCause = ({ flow }: ObservedProcedure): boolean => candidates.some((each) => templates.allows(flow, each));
-    const onCall = call?.procedures.findLast((each) => mayCause(each) && (isOpen(each) || call.isLive));
-    const isLogOff = (each: ObservedProcedure): boolean =>
-      each.flow.name === 'log-off request' && isOpen(each) && call?.parties.has(each.root.from) === true;
-    if (message.method === 'BYE' && !(onCall && isOpen(onCall))) return this.latest(isLogOff) ?? onCall;
-    if (onCall || message.toTag !== undefined || message.method === 'CANCEL') return onCall;
-    const caller = directory.withId(callingUser)?.party;
-    const isFit = (each: ObservedProcedure): boolean => isOpen(each) && mayCause(each);
-    const group = call ? undefined : groupNamedIn(message, event.from);
-    const isAboutGroup = ({ values }: ObservedProcedure): boolean =>
-      typeof values.group === 'string' && identityKey(values.group) === identityKey(group ?? '');
-    const ofGroup = group && this.latest((each) => !each.call && isAboutGroup(each) && isFit(each));
-    if (ofGroup) return ofGroup;
-    if (caller === undefined) return this.latest(isFit);
-    const ofCaller = this.latest((each) => each.call?.requesters.has(caller) === true && isFit(each));
-    if (ofCaller) return ofCaller;
-    const last = this.latest(isFit);
-    // A caller who is another client of the capture is not this request's.
-    return message.method === 'INVITE' && this.latest((each) => each !== last && isFit(each)) ? undefined : last;
-  }
-
-  private latest(isWanted: (procedure: ObservedProcedure) => boolean): ObservedProcedure | undefined {
-    const { procedures } = this;
-    for (let at = procedures.length - 1; at >= Math.max(0, procedures.length - MOST_OPEN_PROCEDURES); at--)
-      if (isWanted(procedures[at] as ObservedProcedure)) return procedures[at];
-    return undefined;
   }
 
   /** Several flows may share one kind of message. The call tells them apart. */
