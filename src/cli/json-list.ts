@@ -1,8 +1,8 @@
 // A list in a JSON output that may be too long to keep in memory until it is printed.
 import { once } from 'node:events';
-import { appendFileSync, createReadStream, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { appendFileSync, createReadStream } from 'node:fs';
 import { join } from 'node:path';
+import { temporaryFolder } from '../runner/temporary-folder.js';
 
 const MOST_HELD_CHARACTERS = 64 * 1024;
 
@@ -15,10 +15,7 @@ export class JsonList {
   add(item: object): void {
     this.held += `${this.length++ > 0 ? ',' : ''}\n    ${JSON.stringify(item, undefined, 2).replaceAll('\n', '\n    ')}`;
     if (this.held.length < MOST_HELD_CHARACTERS) return;
-    if (this.folder === undefined) {
-      const folder = (this.folder = mkdtempSync(join(tmpdir(), 'mcptt-conformance-')));
-      process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
-    }
+    this.folder ??= temporaryFolder();
     appendFileSync(join(this.folder, 'list'), this.held);
     this.held = '';
   }

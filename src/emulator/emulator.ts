@@ -29,6 +29,11 @@ export class Emulator {
 
   constructor(private readonly options: EmulatorOptions) {}
 
+  /** How long each step of a clean-up is waited for. */
+  get cleanUpStepMs(): number {
+    return Math.min(this.options.lab.timeouts.responseMs, LONGEST_CLEAN_UP_STEP_MS);
+  }
+
   habitsOf(party: Party): Habits {
     const habits = this.habits.get(party) ?? { answering: 'accept', answersReleases: true, queues: false };
     this.habits.set(party, habits);
@@ -68,7 +73,7 @@ export class Emulator {
   /** Leaves the device as the case found it, however the case ended, and closes every socket. `first` is the device's share. */
   async cleanUp(first?: (limitMs: number) => Promise<void> | undefined): Promise<void> {
     const clients = [...this.clients.values()];
-    const limitMs = Math.min(this.options.lab.timeouts.responseMs, LONGEST_CLEAN_UP_STEP_MS);
+    const limitMs = this.cleanUpStepMs;
     const inTurn: ((client: EmulatedClient) => Promise<unknown>[])[] = [
       ({ subscriptions }) => subscriptions.map((subscription) => subscription.unsubscribe()),
       ({ calls }) => calls.filter((call) => !call.isCaller && !call.isOver).map((call) => call.leave()),

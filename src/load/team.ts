@@ -17,7 +17,6 @@ import { Seat } from './seat.js';
 
 export type Script = (seats: readonly Seat[], lineUp: LineUp) => Promise<void>;
 
-const LONGEST_CLEAN_UP_MS = 2000;
 const EPOCH_MS = performance.timeOrigin;
 
 export class Team {
@@ -109,7 +108,7 @@ export class Team {
 
   private async hangUp(): Promise<void> {
     const { clients } = this;
-    const limitMs = Math.min(this.ground.lab.timeouts.responseMs, LONGEST_CLEAN_UP_MS);
+    const limitMs = this.emulator.cleanUpStepMs;
     const undoings = this.isAtRest ? [] : clients.flatMap((client) => client.undoings);
     this.isAtRest = false;
     for (const { habits } of clients) habits.answering = 'decline';

@@ -1,6 +1,7 @@
 import { withHeaders, type Content } from '../protocol/sip/build.js';
 import type { SipMessage } from '../protocol/sip/message.js';
 import { parseUnsigned } from '../protocol/sip/syntax.js';
+import { detached } from '../protocol/text.js';
 import type { Hop } from './address.js';
 import { Dialog } from './dialog.js';
 import { ALLOW, type SipEndpoint } from './endpoint.js';
@@ -103,9 +104,7 @@ export class OutgoingInvite {
   /** One that has forked has several ACKs to repeat, and is kept whole. */
   private retire({ bytes, hop }: SentAck, { toTag }: SipMessage): void {
     if (this.sessions.size > 1) return;
-    // The tag is copied, since a slice of the response would keep all of its text.
-    const tag = toTag && Buffer.from(toTag).toString();
-    this.request.retire({ reply: bytes.toString('latin1'), hop, toTag: tag, onFork: dismissFork });
+    this.request.retire({ reply: bytes.toString('latin1'), hop, toTag: toTag && detached(toTag), onFork: dismissFork });
   }
 }
 

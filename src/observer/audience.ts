@@ -2,7 +2,6 @@
 import type { Flow, Values } from '../flows/flow.js';
 import { readCriteria } from '../lab/criteria.js';
 import type { Party } from '../network/trace.js';
-import type { PresenceTopic } from '../protocol/bodies/presence.js';
 import { ObservedCall, type ObservedProcedure, type Setting } from './procedure.js';
 import type { TemplateStep } from './templates.js';
 
@@ -12,20 +11,19 @@ export function clientsMeant(
   values: Values,
   earlier: ObservedCall | undefined,
 ): Party[] | undefined {
-  const holding = (topic: PresenceTopic, ids: readonly string[]): Party[] => directory.holding(topic, ids);
   const { criteria, groups, group } = values;
   if (typeof criteria === 'string') {
     const sets = readCriteria(criteria, lab.service.criteria).map((each) =>
-      each?.kind === 'affiliation' || each?.kind === 'alias' ? holding(each.kind, [each.subject]) : undefined,
+      each?.kind === 'affiliation' || each?.kind === 'alias' ? directory.holding(each.kind, [each.subject]) : undefined,
     );
     return sets.reduce((all, each) => each && all?.filter((party) => each.includes(party)), sets[0]);
   }
   // Those who were told of a regroup are its members.
   if (earlier?.dialogs.length === 0) return [...earlier.parties];
   return typeof groups === 'object'
-    ? holding('affiliation', groups)
+    ? directory.holding('affiliation', groups)
     : typeof group === 'string'
-      ? holding('affiliation', [group])
+      ? directory.holding('affiliation', [group])
       : undefined;
 }
 

@@ -1,12 +1,12 @@
 // Cucumber matches the steps and calls them, one scenario at a time. The verdict is not its to give.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Writable } from 'node:stream';
 import type { Envelope } from '@cucumber/messages';
 import { STEP_DEFINITIONS } from './package-files.js';
 import type { Stage } from './stage.js';
+import { temporaryFolder } from './temporary-folder.js';
 
 const stages = new AsyncLocalStorage<Stage>();
 
@@ -40,8 +40,7 @@ async function createPlayer(): Promise<ScenarioPlayer> {
   // For each scenario Cucumber would list the step files again, though it has them. One plain name costs it least.
   const support = { ...loaded, originalCoordinates: { ...loaded.originalCoordinates, importPaths: ['loaded.js'] } };
   // Cucumber reads UTF-8 only, and takes a file's name for a pattern, so it is given a copy of the decoded text.
-  const folder = mkdtempSync(join(tmpdir(), 'mcptt-conformance-'));
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  const folder = temporaryFolder();
   const copies = new Map<string, string>();
   const copyOf = (text: string): string => {
     const name = copies.get(text) ?? `${copies.size}.feature`;

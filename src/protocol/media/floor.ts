@@ -111,7 +111,7 @@ export function readFloor(bytes: Buffer): FloorDatagram {
     at += length;
   }
   if (defects.length > 0) return { messages, defects };
-  return messages.length > 0 ? { messages: messages, defects: NO_DEFECTS } : NO_FLOOR;
+  return messages.length > 0 ? { messages, defects: NO_DEFECTS } : NO_FLOOR;
 }
 
 export function acknowledgement({ type, fields }: FloorMessage, source: number): FloorMessage {
