@@ -42,7 +42,9 @@ test.each(SCENARIO_NAMES)(
     ];
     expect(['kpi1', 'kpi2', 'kpi3'].map((name) => measure(outcome, name).samples)).toEqual(samples ?? [4, 4, 16]);
     expect(outcome.speech.heard).toBe(outcome.speech.sent);
-    expect(outcome.code).toBe(outcome.bottlenecks.length === 0 ? 0 : 3);
+    // At this percentile, half of the calls have to begin on time.
+    expect(outcome.code).toBe(outcome.calls.late > 2 ? 3 : 0);
+    if (outcome.calls.late > 0) expect(outcome.bottlenecks).not.toEqual([]);
     expect(outcome.stdout).toMatch(/samples +p50 +p95 +p99[^]*KPI 1[^]*KPI 2[^]*KPI 3/);
     expect(readFileSync(join(outcome.out, 'load.html'), 'utf8').match(/<svg/g)).toHaveLength(4);
   },
@@ -69,6 +71,15 @@ test('a tester that stands still says so, and does not fail the server', async (
   const outcome = await ended;
   expect(outcome).toMatchObject({ code: 3, verdict: 'inconclusive', calls: { pass: 30 } });
   expect(outcome.stdout).toMatch(/The tester is the bottleneck: it was busy .* stalled/);
+});
+
+test('a stall that leaves enough calls on time is named, and the server still passes', async () => {
+  const { lab } = await servedLab();
+  const plan = ['--rate', '10', '--calls', '40', '--concurrency', '30', '--bursts', '0', ...LAX];
+  const { command, outcome } = startLoad('--lab', lab, ...plan);
+  await command.printed(/1 s: /);
+  await freeze(command, 400);
+  expect(await outcome).toMatchObject({ code: 0, bottlenecks: [expect.stringContaining('stalled')] });
 });
 
 test('Ctrl-C ends the calls, and keeps the figures so far as inconclusive', async () => {
